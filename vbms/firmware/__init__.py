@@ -1,0 +1,1 @@
+"""What the microcontroller does, seeing only what its sensors read."""

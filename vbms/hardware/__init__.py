@@ -1,0 +1,1 @@
+"""What is physically true: cells, heat, the terminal circuit, and the sensors that measure them."""

@@ -1,0 +1,34 @@
+"""Bytes or frames in, bytes or frames out: no I/O, no clock, no threads."""
+
+from importlib import import_module
+
+from vbms.protocols.base import Definition
+from vbms.spec.errors import unknown
+from vbms.spec.library import Shelf
+from vbms.spec.yaml_file import Document
+
+# A file's `engine` picks one of these and nothing else. Each module has `load(document)`, and `FILE`, its Record.
+ENGINES = {
+    "daly": "vbms.protocols.daly",
+    "daly-can": "vbms.protocols.daly.can",
+    "enjie-ascii": "vbms.protocols.enjie.ascii",
+    "enjie-binary": "vbms.protocols.enjie.binary",
+    "modbus": "vbms.protocols.modbus",
+    "dbc": "vbms.protocols.dbc",
+    "j1939": "vbms.protocols.j1939",
+    "dronecan": "vbms.protocols.dronecan",
+    "tattu": "vbms.protocols.drone_packs.tattu",
+    "boying": "vbms.protocols.drone_packs.boying",
+    "vk": "vbms.protocols.drone_packs.vk",
+}
+
+
+def _build(document: Document) -> Definition:
+    engine = document.data.get("engine")
+    if not isinstance(engine, str) or engine not in ENGINES:
+        raise document.error(("engine",), unknown("engine", engine, ENGINES))
+    definition: Definition = import_module(ENGINES[engine]).load(document)
+    return definition
+
+
+PROTOCOLS = Shelf("buses", "protocol", _build)

@@ -1,0 +1,1 @@
+"""The clock and all that is on it: boards, ports, buses, signals and snapshots."""

@@ -1,0 +1,1 @@
+"""Reads and checks YAML files and quantities; its errors name the file and line."""

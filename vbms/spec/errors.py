@@ -1,0 +1,47 @@
+"""The errors that bad input causes."""
+
+from collections.abc import Iterable
+
+_LISTED_CHOICES = 24
+
+
+class Error(Exception):
+    """Bad input. The message says where, what, and what would be valid."""
+
+    __module__ = "vbms"
+
+
+class Timeout(Error):
+    """What a rig was waiting for did not happen in the virtual time allowed."""
+
+    __module__ = "vbms"
+
+
+class StorageError(Error):
+    """The EEPROM, or the folder that keeps it, did not take a write. The old contents stand."""
+
+
+def brief(value: object) -> str:
+    """A user's value, short enough for a message."""
+    try:
+        text = repr(value)
+    except ValueError:  # an integer with too many digits to print
+        return "a huge number"
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def unknown(what: str, name: object, choices: Iterable[str]) -> Error:
+    """An error for a name that does not exist, with the nearest one that does."""
+    import difflib
+
+    names = list(choices)
+    message = f"unknown {what} {brief(name)}"
+    typed = str(name)[:100].lower()
+    nearest = difflib.get_close_matches(typed, names, n=1) or [n for n in names if typed and typed in n]
+    if nearest:
+        message += f"; did you mean {nearest[0]!r}?"
+    if not names:
+        message += "; there are none"
+    elif len(names) <= _LISTED_CHOICES:
+        message += f"{' Valid' if nearest else '; valid'}: {', '.join(names)}"
+    return Error(message)

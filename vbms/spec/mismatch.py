@@ -1,0 +1,74 @@
+"""Finds the value that msgspec refused. Its own message leaves out mapping keys, and suggests nothing."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from msgspec import inspect
+
+from vbms.spec.errors import brief, unknown
+
+_Mismatch = tuple[tuple[str | int, ...], str]
+_LISTS = (inspect.CollectionType, inspect.TupleType)
+_KINDS: list[tuple[Any, tuple[type, ...], str]] = [
+    ((inspect.StructType, inspect.DictType), (dict,), "a mapping"),
+    (_LISTS, (list,), "a list"),
+    (inspect.BoolType, (bool,), "true or false"),
+    (inspect.IntType, (int,), "a whole number"),
+    (inspect.FloatType, (int, float), "a number"),
+    (inspect.StrType, (str,), "text"),
+    (inspect.LiteralType, (str, int), "a name"),
+    (inspect.NoneType, (type(None),), "null"),
+]
+
+
+def explain(data: Any, expected: inspect.Type, fallback: str) -> _Mismatch:
+    """The path of the first value in `data` that does not fit `expected`, and what is wrong with it."""
+    return next(_mismatches(data, expected), ((), fallback))
+
+
+def _mismatches(data: Any, expected: inspect.Type) -> Iterator[_Mismatch]:
+    while isinstance(expected, inspect.Metadata):
+        expected = expected.type
+    options = expected.types if isinstance(expected, inspect.UnionType) else (expected,)
+    options = tuple(option.type if isinstance(option, inspect.Metadata) else option for option in options)
+    kinds = [(option, types, name) for option in options for info, types, name in _KINDS if isinstance(option, info)]
+    if len(kinds) < len(options):
+        return
+    fitting = next((option for option, types, _ in kinds if type(data) in types), None)
+    if fitting is None:
+        found = "nothing" if data is None else brief(data)
+        yield (), f"expected {' or '.join(name for _, _, name in kinds)}, found {found}"
+    elif isinstance(fitting, inspect.LiteralType) and data not in fitting.values:
+        yield (), str(unknown("value", data, map(str, fitting.values)))
+    elif isinstance(fitting, inspect.IntType | inspect.FloatType):
+        if fitting.ge is not None and data < fitting.ge:
+            yield (), f"{data} is too small; the least allowed is {fitting.ge}"
+        if fitting.le is not None and data > fitting.le:
+            yield (), f"{data} is too large; the most allowed is {fitting.le}"
+    elif isinstance(fitting, inspect.StructType):
+        fields = {field.encode_name: field for field in fitting.fields}
+        for key, value in data.items():
+            if key in fields:
+                yield from _inside(key, value, fields[key].type)
+            elif fitting.forbid_unknown_fields and key != fitting.tag_field:
+                yield (key,), str(unknown("key", key, fields))
+        for name, field in fields.items():
+            if field.required and name not in data:
+                yield (), f"the key {name!r} is missing"
+    elif isinstance(fitting, inspect.DictType):
+        for key, value in data.items():
+            yield from _inside(key, key, fitting.key_type)
+            yield from _inside(key, value, fitting.value_type)
+    elif isinstance(fitting, inspect.CollectionType):
+        for index, value in enumerate(data):
+            yield from _inside(index, value, fitting.item_type)
+    elif isinstance(fitting, inspect.TupleType):
+        if len(data) != len(fitting.item_types):
+            yield (), f"expected a list of {len(fitting.item_types)} values, found {len(data)}"
+        for index, (value, item) in enumerate(zip(data, fitting.item_types, strict=False)):
+            yield from _inside(index, value, item)
+
+
+def _inside(key: str | int, data: Any, expected: inspect.Type) -> Iterator[_Mismatch]:
+    for where, message in _mismatches(data, expected):
+        yield (key, *where), message

@@ -1,0 +1,136 @@
+"""Stored settings: how a file declares one, and which values it then takes."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from vbms.spec.errors import Error, brief, unknown
+from vbms.spec.quantity import boolean, quantity, show, unit_of, whole
+from vbms.spec.yaml_file import Record
+
+Value = bool | int | float | str
+# A mapping gives a value for each chemistry.
+Formula = bool | int | float | str | dict[str, int | float | str]
+Bound = int | float | str | None
+
+_SCALED = re.compile(r"(?:(.+?)\s*\*\s*)?\b(cells|rating|capacity|nominal_voltage)")
+_SIZE_UNITS = {"cells": "", "rating": "A", "capacity": "Ah", "nominal_voltage": "V"}
+_DEFAULT_RANGES = {
+    "V": (0, 1000), "A": (0, 5000), "°C": (-60, 215), "K": (0, 255), "s": (0, 1e8), "%": (0, 100),
+    "Ah": (0, 10_000), "": (0, 0xFFFF),
+}  # fmt: skip
+_MAX_TEXT = 255
+
+
+class ParameterFile(Record, kw_only=True):
+    """The default gives the type: true or false, a whole number, a quantity with its unit, or text."""
+
+    default: Formula
+    min: Bound = None  # a quantity, or `param.NAME`
+    max: Bound = None  # for text, its length
+    choices: tuple[int | str, ...] = ()
+    fixed: bool = False  # it takes no value but its default
+    about: str = ""
+    source: str = "assumed"  # a datasheet section, or `assumed`, `corrected` or `vbms-defined` and the reason
+
+
+@dataclass(frozen=True)
+class Size:
+    """The options of one board that values in its file may depend on."""
+
+    cells: int
+    chemistry: str
+    rating: float
+    capacity: float
+    nominal_voltage: float
+
+    def evaluate(self, formula: Formula, what: str) -> tuple[Value, str | None]:
+        """The value and unit of "3.7 V * cells", "1.5 * rating" and the like. Text and truth have no unit."""
+        if isinstance(formula, dict):
+            if self.chemistry not in formula:
+                raise Error(f"{what}: no value for the chemistry {self.chemistry}")
+            formula = formula[self.chemistry]
+        if isinstance(formula, str) and (match := _SCALED.fullmatch(formula)):
+            factor = match[1] or "1"
+            unit = unit_of(factor) or ""
+            number = round(quantity(factor, unit, what) * getattr(self, match[2]), 9)
+            unit = unit or _SIZE_UNITS[match[2]]
+            return (number if unit or number % 1 else int(number)), unit
+        found = unit_of(formula)
+        if isinstance(formula, str):
+            return (quantity(formula, found, what), found) if found else (formula, None)
+        return formula, found
+
+    def number(self, formula: Formula, unit: str, what: str, low: float = -1e12, high: float = 1e12) -> float:
+        value, found = self.evaluate(formula, what)
+        return quantity(f"{value} {found}" if found else value, unit, what, low, high)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    default: Value
+    unit: str
+    low: float | str  # text is the name of another parameter
+    high: float | str
+    choices: tuple[int | str, ...] = ()
+    fixed: bool = False
+    about: str = ""
+    source: str = "assumed"
+
+    def parse(self, value: Any) -> Value:
+        """`value` in this parameter's type and unit. `check` then tests its range."""
+        what = f"param.{self.name}"
+        if isinstance(self.default, bool):
+            return boolean(value, what)
+        if isinstance(self.default, int):
+            return whole(value, what, -(1 << 53), 1 << 53)
+        if isinstance(self.default, float):
+            return round(quantity(value, self.unit, what), 9)
+        if isinstance(value, bool) or not isinstance(value, str | int):
+            raise Error(f"{what}: {brief(value)} is not text")
+        return str(value)
+
+    def check(self, value: Value, others: Mapping[str, Value]) -> None:
+        # Some datasheets give a default outside its own range. The default wins.
+        if value == self.default:
+            return
+        what = f"param.{self.name}"
+        low, high = (float(others[end]) if isinstance(end, str) else end for end in (self.low, self.high))
+        if self.fixed:
+            raise Error(f"{what} is fixed at {self.show(self.default)} on this board")
+        if self.choices:
+            if value not in self.choices:
+                raise unknown(f"value for {what}:", value, map(str, self.choices))
+        elif isinstance(value, str):
+            if len(value) > high or any(ord(character) > 0xFF for character in value):
+                raise Error(f"{what}: {brief(value)} does not fit; allowed: up to {high:g} Latin-1 characters")
+        elif not isinstance(value, bool) and not low <= value <= high:
+            ends = [
+                self.show(number) + (f" (param.{end})" if isinstance(end, str) else "")
+                for number, end in ((low, self.low), (high, self.high))
+            ]
+            raise Error(f"{what}: {self.show(value)} is out of range; allowed: {ends[0]} to {ends[1]}")
+
+    def show(self, value: Value) -> str:
+        if isinstance(value, bool):
+            return str(value).lower()
+        return value if isinstance(value, str) else show(value, self.unit)
+
+
+def build_parameter(name: str, file: ParameterFile, size: Size, unit: str | None = None) -> Parameter:
+    """`unit` is the one that the parameter must have, where its use settles that."""
+    default, found = size.evaluate(file.default, name)
+    if unit:
+        default = size.number(file.default, unit, name)
+    unit = unit or found or ""
+    usual = (0, _MAX_TEXT) if isinstance(default, str) else _DEFAULT_RANGES.get(unit, (0, 1e9))
+
+    def bound(given: Bound, otherwise: float) -> float | str:
+        if isinstance(given, str) and given.startswith("param."):
+            return given.removeprefix("param.")
+        return otherwise if given is None else size.number(given, unit, name)
+
+    low, high = bound(file.min, usual[0]), bound(file.max, usual[1])
+    return Parameter(name, default, unit, low, high, file.choices, file.fixed, file.about, file.source)
