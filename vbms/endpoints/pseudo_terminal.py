@@ -167,7 +167,7 @@ class PseudoTerminal:
 
         Hosts set CLOCAL, which means nothing to a pty. With it cleared, their next request changes something.
         """
-        if _LINUX:
+        if _LINUX and fcntl.ioctl(self._slave, termios.TIOCGSOFTCAR, _OFF) != _OFF:
             fcntl.ioctl(self._slave, termios.TIOCSSOFTCAR, _OFF)
 
     def _count_hosts(self, change: int | None) -> None:
