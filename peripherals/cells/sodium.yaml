@@ -6,7 +6,7 @@ credit: >-
 notes:
   - Thin data. The OCV is the mean of two branches that were read off a plot, to about 10 mV.
   - 100 % is at 3.9 V, since boards end a sodium-ion charge at 3.95 V. The measured cell holds 8 % more at 4.1 V.
-  - The sum of the resistances is estimated from one 0.5 C cycle. Its split and the time constants are assumed.
+  - The sum of the resistances is estimated from one 0.5 C discharge. Its split and the time constants are assumed.
   - The temperature dependence, the self-discharge and the thermal figures are assumed.
 chemistry: sodium
 capacity: 1.36 Ah
@@ -15,10 +15,10 @@ ocv: [
   [0, 1.932], [4, 2.109], [8, 2.275], [12, 2.427], [16, 2.564], [20, 2.674], [24, 2.746], [28, 2.789], [32, 2.819],
   [36, 2.840], [40, 2.872], [44, 2.921], [48, 2.981], [52, 3.042], [56, 3.111], [60, 3.184], [64, 3.254], [68, 3.326],
   [72, 3.397], [76, 3.464], [80, 3.527], [84, 3.591], [88, 3.658], [92, 3.730], [96, 3.818], [100, 3.900]]
-r0: 50 mohm
-r1: 20 mohm
+r0: 60 mohm
+r1: 25 mohm
 tau1: 20 s
-r2: 20 mohm
+r2: 25 mohm
 tau2: 300 s
 activation: 3000 K
 self_discharge: 3 %
