@@ -1,0 +1,111 @@
+"""A pty that behaves like a Lawicel serial CAN adapter."""
+
+import re
+
+from vbms.endpoints.base import Connection, Line, Shared
+from vbms.endpoints.can.base import CanTransport, fits, hex_id
+from vbms.endpoints.pseudo_terminal import PseudoTerminal
+from vbms.protocols.base import CanFrame
+
+_OK, _REFUSED = b"\r", b"\a"
+_LONGEST_LINE = 160  # holds a CAN FD frame, so that one is refused whole
+# S7 is Lawicel's 800 kbit/s; python-can takes it for 750, and adds S9.
+_RATES = (10_000, 20_000, 50_000, 100_000, 125_000, 250_000, 500_000, 800_000, 1_000_000, 83_300)
+_ANSWERS = {b"": _OK, b"V": b"V1013\r", b"v": b"v0100\r", b"N": b"NVBMS\r", b"F": b"F00\r"}
+_FRAME = re.compile(rb"([tr][0-9A-Fa-f]{3}|[TR][0-9A-Fa-f]{8})([0-8])((?:[0-9A-Fa-f]{2})*)")
+# Filters, time stamps, polling, UART speed and the like: acknowledged, with no effect.
+_SETTING = re.compile(rb"[Mm][0-9A-Fa-f]{8}|[AMQUWXYZ][0-9]")
+
+
+def parse_frame(line: bytes) -> CanFrame | None:
+    match = _FRAME.fullmatch(line)
+    if not match:
+        return None
+    frame = CanFrame(int(match[1][1:], 16), bytes.fromhex(match[3].decode()), line[:1] in b"TR", line[:1] in b"rR")
+    return frame if fits(frame) and len(frame.data) == (0 if frame.remote else int(match[2])) else None
+
+
+def format_frame(frame: CanFrame) -> bytes:
+    letter = b"r" if frame.remote else b"t"
+    data = b"" if frame.remote else frame.data.hex().upper().encode()
+    return b"%s%s%d%s\r" % (letter.upper() if frame.extended else letter, hex_id(frame), len(frame.data), data)
+
+
+def parse_rate(line: bytes) -> int | None:
+    if re.fullmatch(rb"S[0-9]", line):
+        return _RATES[int(line[1:])]
+    if re.fullmatch(rb"s[0-9A-Fa-f]{4}", line):  # an SJA1000's two bit timing registers, at 8 MHz
+        btr0, btr1 = bytes.fromhex(line[1:].decode())
+        return round(8_000_000 / ((btr0 & 0x3F) + 1) / (3 + (btr1 & 0x0F) + (btr1 >> 4 & 0x07)))
+    return None
+
+
+class Slcan(CanTransport):
+    def __init__(self, line: Line[CanFrame], link: str | None, shared: Shared) -> None:
+        self._line = line
+        self._connection: Connection[CanFrame] | None = None
+        self._reset()
+        self._pty = PseudoTerminal(self._received, shared, link=link, hung_up=self._reset)
+        self._unwatch = line.watch(self._follow_plug)
+        self._publish()
+        self._follow_plug()
+
+    async def close(self) -> None:
+        self._unwatch()
+        self._pty.close()
+        if self._connection:
+            self._connection.close()
+            self._connection = None
+
+    def _publish(self) -> None:
+        self.address = self._pty.path
+        self.bus_args = {"interface": "slcan", "channel": self.address, "sleep_after_open": 0}
+
+    def _reset(self) -> None:
+        """Each host finds the adapter as if just plugged in. One that sets no rate gets the right one."""
+        self._mode = b"C"
+        self._rate: int | None = None
+        self._partial = b""
+
+    def _follow_plug(self) -> None:
+        self._pty.plug(self._line.plugged)
+        if self._line.plugged:
+            self._publish()
+        else:
+            self._reset()
+
+    def _received(self, data: bytes) -> None:
+        *lines, rest = re.split(rb"\r\n?|\n", self._partial + data)
+        self._partial = rest[: _LONGEST_LINE + 1]
+        for line in lines:
+            if frame := parse_frame(line):
+                self._transmit(frame)
+            else:
+                self._pty.write(self._obey(line))
+                if self._mode != b"C" and not self._connection:
+                    # After the acknowledgement, which hosts wait for only briefly. The board then stays on the bus.
+                    self._connection = self._line.connect(self._deliver)
+
+    def _obey(self, line: bytes) -> bytes:
+        if line in (b"O", b"L", b"C"):
+            self._mode = line
+        elif rate := parse_rate(line):
+            self._rate = rate
+        elif not _SETTING.fullmatch(line):
+            return _ANSWERS.get(line, _REFUSED)
+        return _OK
+
+    def _transmit(self, frame: CanFrame) -> None:
+        # Not acknowledged, as on a CANable: each `z` would make python-can's recv(0) return nothing.
+        if self._mode == b"O" and self._connection:
+            self._connection.send(frame, self._rate)
+        else:
+            self._pty.write(_REFUSED)
+
+    def _deliver(self, frame: CanFrame) -> None:
+        if self._mode != b"C" and self._rate in (None, self._line.rate):
+            self._pty.write(format_frame(frame))
+
+
+async def open_transport(line: Line[CanFrame], argument: str | None, shared: Shared) -> Slcan:
+    return Slcan(line, argument, shared)
