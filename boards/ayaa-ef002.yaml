@@ -1,0 +1,263 @@
+# Sources are sections of AYAA's specification of the EF-002, AYAA-20260120, V1.0.1.
+format: 1
+extends: common/base.yaml
+title: AYAA EF-002
+vendor: AYAA
+about: NMC drone pack that never cuts its output in flight
+notes:
+  - "Corrected: the pack undervoltage release, printed as 2.0 V a cell, lies under its trip. It is 3.0 V a cell."
+  - "Corrected: table 3.1 (on at 30 mV, off at 15 mV) wins over the 50 and 20 mV of 3.9."
+  - "Corrected: the level table in 3.3 has lost a column; the patterns below restore it."
+  - "Assumed: the capacity is 30 Ah. The two discharge overcurrent levels have no values, and are off until enabled."
+  - "Assumed: the request that wakes the board is not answered. CAN runs at 1 Mbit/s."
+  - "Assumed: the charging map, which 3.6 leaves to the cell's maker."
+
+options:
+  cells: {default: 28, min: 20, max: 28}
+  chemistry: [nmc]
+  rating: {default: 400 A}
+  capacity: 30 Ah
+
+hardware:
+  cells: {nmc: nmc-high-power}
+  afe: ayaa-ef002
+  fets: low-loss
+  heater: film-5a
+  cell_ntcs: 2
+  ambient_ntc: true
+  buttons: [power]
+  switches: {presence: false}
+
+ports:
+  usb: {medium: serial, rate: 19200, reply_delay: 20 ms, protocols: [ayaa]}
+  rs485: {medium: serial, rate: 19200, reply_delay: 20 ms, protocols: [ayaa]}
+  can: {medium: can, rate: 1000000, reply_delay: 2 ms, protocols: [dronecan, tattu, boying, vk, pylontech, charger]}
+  ble: {medium: ble, rate: 19200, reply_delay: 60 ms, profile: ayaa, protocols: [ayaa]}
+
+parameters:
+  voltage_gain: {source: "4.2.2"}
+  charge_current_gain: {source: "4.2.2"}
+  discharge_current_gain: {source: "4.2.2"}
+  charge_voltage_limit: {default: 4.2 V * cells}
+  charge_current_limit: {default: 2 A * capacity}
+  flight_current: {default: 20 A, min: 1 A, about: Discharge that means flight}
+  presence_detection: {default: false, about: Flight also needs the presence contacts closed, source: "3.4"}
+  heater_on: {default: 0 °C, max: param.heater_off, about: Heating from the charger starts, source: "3.7.1"}
+  heater_off: {default: 5 °C, min: param.heater_on, max: 40 °C, about: Heating from the charger stops, source: "3.7.1"}
+  preheat_temperature: {default: 20 °C, max: 40 °C, about: Pre-flight heating stops}
+
+alarms:
+  cell_overvoltage: {signal: cell.max, above: 4200 mV, source: "3.1"}
+  cell_undervoltage: {signal: cell.min, below: 3100 mV, source: "3.1"}
+  pack_overvoltage: {signal: voltage, above: 4.2 V * cells, source: "3.1"}
+  pack_undervoltage: {signal: voltage, below: 3.1 V * cells, source: "3.1"}
+  mos_overtemperature: {signal: ntc.mos, above: 80 °C, release: 70 °C, source: "3.1", assumed: [release]}
+  discharge_undertemperature: {signal: ntc.min, below: -20 °C, release: -15 °C, delay: 5 s, release_delay: 5 s, source: "3.1"}
+  discharge_overtemperature: {signal: ntc.max, above: 55 °C, release: 50 °C, delay: 5 s, release_delay: 5 s, source: "3.1"}
+  charge_overcurrent: {signal: current, above: 180 A, source: "assumed: 3.3 has its LED pattern"}
+  discharge_overcurrent: {signal: discharge_current, above: 400 A, source: "assumed: 3.3 has its LED pattern"}
+  ambient_overtemperature: {signal: ntc.ambient, above: 80 °C, release: 75 °C, source: "assumed: the operating range in 2"}
+  ambient_undertemperature: {signal: ntc.ambient, below: -40 °C, release: -35 °C, source: "assumed: the operating range in 2"}
+
+protections:
+  cell_overvoltage:
+    {signal: cell.max, above: 4280 mV, release: 4200 mV, delay: 1 s, opens: [charge],
+     released_by: discharge_current > 0.6 A, source: "3.1"}
+  cell_undervoltage:
+    {signal: cell.min, below: 2600 mV, release: 3000 mV, delay: 3 s, opens: [discharge], alarm_only: in_flight,
+     released_by: current > 0.6 A, source: "3.1"}
+  pack_overvoltage:
+    {signal: voltage, above: 4.28 V * cells, release: 4.2 V * cells, delay: 1 s, release_delay: 3 s, opens: [charge],
+     released_by: discharge_current > 0.6 A, source: "3.1"}
+  pack_undervoltage:
+    {signal: voltage, below: 2.6 V * cells, release: 3 V * cells, delay: 3 s, alarm_only: in_flight,
+     released_by: current > 0.6 A, source: "3.1"}
+  charge_overcurrent:
+    {signal: current, above: 200 A, delay: 1 s, retry: 10 s, opens: [charge],
+     released_by: discharge_current > 0.6 A, source: "3.1"}
+  discharge_overcurrent:
+    {signal: discharge_current, above: 500 A, delay: 0.8 s, retry: 10 s, opens: [discharge], enabled: false,
+     alarm_only: in_flight, released_by: current > 0.6 A, source: "assumed: 3.1 gives no values"}
+  discharge_overcurrent_l2:
+    {signal: discharge_current, above: 1000 A, delay: 0.1 s, retry: 10 s, opens: [discharge], enabled: false,
+     alarm_only: in_flight, released_by: current > 0.6 A, source: "assumed: 3.1 gives no values"}
+  short_circuit:
+    {signal: discharge_current, above: 1500 A, delay: 200 us, opens: [discharge], alarm_only: in_flight,
+     released_by: not load_present or current > 0.6 A, source: "3.1"}
+  mos_overtemperature: {signal: ntc.mos, above: 100 °C, release: 70 °C, opens: [charge], alarm_only: in_flight, source: "3.1"}
+  charge_undertemperature:
+    {signal: ntc.min, below: 0 °C, release: 5 °C, delay: 5 s, release_delay: 5 s, opens: [charge], source: "3.1"}
+  charge_overtemperature:
+    {signal: ntc.max, above: 55 °C, release: 45 °C, delay: 5 s, release_delay: 5 s, opens: [charge], source: "3.1"}
+  discharge_undertemperature:
+    {signal: ntc.min, below: -20 °C, release: -15 °C, delay: 5 s, release_delay: 5 s, opens: [discharge],
+     alarm_only: in_flight, source: "3.1"}
+  discharge_overtemperature:
+    {signal: ntc.max, above: 55 °C, release: 50 °C, delay: 5 s, release_delay: 5 s, opens: [discharge],
+     alarm_only: in_flight, source: "3.1"}
+  open_wire: {alarm_only: in_flight}
+  afe_error: {alarm_only: in_flight}
+
+effective_current: {charging: [0.6 A, 0.5 A], discharging: [0.6 A, 0.5 A], awake: 100 mA, source: "3.1, 3.4"}
+
+gestures:
+  press: {held: 0 s, source: "3.4"}
+  tap: {under: 1 s, source: assumed}
+  power: {after_tap: 2 s, held: 2 s, source: "assumed: 3.4 says short press, long press"}
+  hold: {held: 5 s, source: "3.7.2"}
+
+flags:
+  drawing:
+    is:
+      - discharge_current > param.flight_current and not param.presence_detection
+      - discharge_current > param.flight_current and switch.presence
+    source: "3.4"
+  airborne:
+    set: flag.drawing and mode == running and fet.discharge for 1 s
+    clear: not flag.drawing for 5 s
+    source: "assumed: 3.4 gives no times"
+  locked: {set: command.lock and mode == running and fet.discharge, clear: command.unlock, source: "3.4"}
+  in_flight: {is: flag.airborne or flag.locked, source: "3.4"}
+  undervoltage: {is: protection.cell_undervoltage or protection.pack_undervoltage, source: "3.4"}
+  may_not_start: {is: protection.discharge_overtemperature or protection.discharge_undertemperature, source: "3.1"}
+  cold: {set: ntc.min < param.heater_on for 1 s, clear: ntc.min >= param.heater_off, source: "3.7.1"}
+  charge_heating: {is: flag.cold and charger_present and mode != sleep, source: "3.7.1"}
+  preheating:
+    set: gesture.hold and mode != sleep and not in_flight and ntc.min < param.preheat_temperature
+    clear: gesture.hold or ntc.min >= param.preheat_temperature or flag.undervoltage or mode == sleep
+    source: "3.7.2"
+  started: {set: gesture.power and mode == idle and not flag.may_not_start, clear: mode == running and gesture.power, lasts: 3 s, source: "3.3"}
+  stopped: {set: gesture.power and mode == running and not in_flight, clear: mode == idle and gesture.power, lasts: 3 s, source: "3.3"}
+  refused: {set: gesture.power and in_flight or gesture.power and mode == idle and flag.may_not_start, lasts: 3 s, source: "3.3"}
+  query: {set: gesture.tap, clear: gesture.power, lasts: 5 s, source: "3.3"}
+
+heater:
+  from_charger: flag.charge_heating
+  from_cells: flag.preheating
+
+modes:
+  running:
+    draws: 15 mA
+    source: "3.2, 3.4"
+    leaves:
+      undervoltage_sleep: flag.undervoltage and not in_flight and not charger_present for 1 min
+      idle:
+        - gesture.power and not in_flight
+        - command.shut_down and not in_flight
+        - inactive >= 1 h and not in_flight
+  idle:
+    draws: 15 mA
+    opens: [discharge]
+    source: "3.4"
+    leaves:
+      undervoltage_sleep: flag.undervoltage and not charger_present for 1 min
+      running: gesture.power and not flag.may_not_start or command.wake and not flag.may_not_start
+      sleep: inactive >= 1 h and not charger_present
+  sleep:
+    draws: 100 uA
+    opens: [charge, discharge]
+    answers: false
+    source: "3.2, 3.4"
+    leaves:
+      undervoltage_sleep: flag.undervoltage for 1 min
+      idle: gesture.press or charger_present or traffic.usb or traffic.rs485 or traffic.can or traffic.ble
+  undervoltage_sleep:
+    shows: sleep
+    draws: 100 uA
+    opens: [charge, discharge]
+    answers: false
+    bluetooth: false
+    source: "3.4"
+    leaves:
+      idle: charger_present
+
+balancing:
+  kind: highest
+  current: 50 mA
+  duty: 50 %
+  voltage: 3900 mV
+  difference: 30 mV
+  stop_difference: 15 mV
+  when: mode != sleep and state != discharging
+  source: "3.1, 3.9"
+
+features:
+  storage_discharge:
+    every: 7 d
+    starts: soc > 50 % and cell.min > 3.73 V
+    stops:
+      - state != idle or charger_present
+      - gesture.tap
+      - cell.min < 3.72 V
+      - ntc.max > param.discharge_overtemperature_alarm
+      - soc <= 50 %
+    source: "3.8; assumed: odd and even cells share each second"
+  rest_calibration: {rest: 25 min, source: "assumed: section 2 gives no time"}
+  capacity_learning: {empty: flag.undervoltage, source: "2"}
+  voltage_history: {along: 25 mV, against: 100 mV, source: "3.5"}
+  second_log: {length: 5 h, source: "4.2.6"}
+  volatile_clock: {source: "4.2.7"}
+  firmware_update: {source: "4.2.3"}
+
+history: {records: 10240, events: [fet, voltage], source: "3.5"}
+
+indicators:
+  - leds: {run: green}
+    source: "3.3; the rates are assumed"
+    patterns:
+      - {when: mode == sleep, about: Asleep}
+      - {when: any_protection, flash: [run], rate: 4 Hz, about: Abnormal}
+      - {flash: [run], rate: 0.5 Hz, about: Normal}
+  - leds: {5: red, 1: green, 2: green, 3: green, 4: green}
+    source: "3.3; the order of precedence is assumed"
+    patterns:
+      - {when: updating and update.progress >= 75 %, flash: [1, 2, 3, 4], rate: 2 Hz, about: "Firmware update, last quarter"}
+      - {when: updating and update.progress >= 50 %, flash: [1, 2, 3], rate: 2 Hz, about: "Firmware update, third quarter"}
+      - {when: updating and update.progress >= 25 %, flash: [1, 2], rate: 2 Hz, about: "Firmware update, second quarter"}
+      - {when: updating, flash: [1], rate: 2 Hz, about: "Firmware update, first quarter"}
+      - {when: flag.refused, since: refused, flash: [5], rate: 2 Hz, about: Startup or shutdown refused}
+      - {when: flag.started, since: started, marquee: [5, 1, 2, 3, 4], rate: 2 Hz, about: Started}
+      - {when: flag.stopped, since: stopped, marquee: [4, 3, 2, 1, 5], rate: 2 Hz, about: Shut down}
+      - {when: storage_discharge, flash: [2, 3], rate: 2 Hz, about: Storage discharge}
+      - {when: mode == sleep, about: Asleep}
+      - {when: flag.preheating, flash: [3, 4], rate: 3 Hz, about: Pre-flight heating}
+      - {when: flag.charge_heating, flash: [3, 4], rate: 2 Hz, about: Heating from the charger}
+      - {when: protection.short_circuit or alarm.short_circuit, flash: [5, 1, 2], rate: 3 Hz, about: Short circuit}
+      - {when: flag.undervoltage, flash: [5, 1], rate: 3 Hz, about: Undervoltage protection}
+      - {when: protection.cell_overvoltage or protection.pack_overvoltage, flash: [5, 4], rate: 3 Hz, about: Overvoltage protection}
+      - {when: protection.charge_overcurrent, flash: [5, 4, 3], rate: 3 Hz, about: Charge overcurrent protection}
+      - when: protection.discharge_overtemperature or protection.mos_overtemperature or protection.charge_overtemperature and not in_flight
+        flash: [5, 2]
+        rate: 3 Hz
+        about: High temperature protection
+      - when: protection.discharge_undertemperature or protection.charge_undertemperature and not in_flight
+        flash: [5, 3]
+        rate: 3 Hz
+        about: Low temperature protection
+      - {when: alarm.cell_undervoltage or alarm.pack_undervoltage, flash: [5, 1], rate: 2 Hz, about: Undervoltage warning}
+      - {when: alarm.cell_overvoltage or alarm.pack_overvoltage, flash: [5, 4], rate: 2 Hz, about: Overvoltage warning}
+      - when: alarm.discharge_overtemperature or alarm.mos_overtemperature or alarm.ambient_overtemperature
+        flash: [5, 2]
+        rate: 2 Hz
+        about: High temperature warning
+      - {when: alarm.discharge_undertemperature or alarm.ambient_undertemperature, flash: [5, 3], rate: 2 Hz, about: Low temperature warning}
+      - {when: alarm.charge_overcurrent, flash: [5, 4, 3], rate: 2 Hz, about: Charge overcurrent warning}
+      - when: alarm.discharge_overcurrent or protection.discharge_overcurrent or protection.discharge_overcurrent_l2
+        flash: [5, 1, 2]
+        rate: 2 Hz
+        about: Discharge overcurrent warning
+      - {when: state == charging and soc >= 95 %, lit: [1, 2, 3, 4], about: "Charging, from 95 %"}
+      - {when: state == charging and soc >= 80 %, marquee: [1, 2, 3, 4], rate: 2 Hz, about: "Charging, from 80 %"}
+      - {when: state == charging and soc >= 60 %, marquee: [1, 2, 3], rate: 2 Hz, about: "Charging, from 60 %"}
+      - {when: state == charging and soc >= 40 %, marquee: [1, 2], rate: 2 Hz, about: "Charging, from 40 %"}
+      - {when: state == charging, marquee: [1], rate: 2 Hz, about: "Charging, under 40 %"}
+      - {when: mode == idle and not flag.query, about: Idle}
+      - {when: soc >= 95 %, lit: [1, 2, 3, 4], about: From 95 %}
+      - {when: soc >= 90 %, lit: [1, 2, 3], flash: [4], rate: 1 Hz, about: From 90 %}
+      - {when: soc >= 80 %, lit: [1, 2, 3], about: From 80 %}
+      - {when: soc >= 70 %, lit: [1, 2], flash: [3], rate: 1 Hz, about: From 70 %}
+      - {when: soc >= 60 %, lit: [1, 2], about: From 60 %}
+      - {when: soc >= 50 %, lit: [1], flash: [2], rate: 1 Hz, about: From 50 %}
+      - {when: soc >= 40 %, lit: [1], about: From 40 %}
+      - {when: soc >= 20 %, flash: [1], rate: 1 Hz, about: From 20 %}
+      - {flash: [1, 5], rate: 1 Hz, about: Under 20 %}

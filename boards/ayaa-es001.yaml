@@ -1,0 +1,156 @@
+# Sources are sections of AYAA's specification of the AY-L24S300A-ES001, REV1.0.0.
+format: 1
+extends: common/base.yaml
+title: AYAA AY-L24S300A-ES001
+vendor: AYAA
+about: NMC, active balancing, heater, two relays
+notes:
+  - "Corrected: the pack thresholds are printed for 20 cells, and scale with the cell count."
+  - "Assumed: section 2 names alarms and gives no values. Each lies a little inside its protection."
+  - "Assumed: the serial ports run at 9600 baud, and CAN at 250 kbit/s."
+
+options:
+  cells: {default: 20, min: 8, max: 24}
+  chemistry: [nmc]
+  rating: {default: 300 A}
+  capacity: 100 Ah
+
+hardware:
+  afe: ayaa-es001
+  fets: with-precharge
+  heater: film-8a
+  cell_ntcs: 3
+  ambient_ntc: true
+  buttons: [power]
+  switches: {power: true}
+
+ports:
+  uart: {medium: serial, rate: 9600, reply_delay: 20 ms, protocols: [ayaa]}
+  lcd: {medium: serial, rate: 9600, reply_delay: 20 ms, protocols: [ayaa]}
+  rs485: {medium: serial, rate: 9600, reply_delay: 20 ms, protocols: [ayaa]}
+  can: {medium: can, rate: 250000, reply_delay: 2 ms, protocols: [j1939, pylontech, charger]}
+  ble: {medium: ble, rate: 9600, reply_delay: 60 ms, profile: ayaa, protocols: [ayaa]}
+
+parameters:
+  switch_type: {default: locking, choices: [locking, momentary], about: A momentary switch toggles at each press, source: "3.3"}
+  sleep_delay: {default: 30 min, min: 10 s, about: Time without current or traffic before sleep, source: "3.4.1"}
+  heater_on: {default: 0 °C, max: param.heater_off, about: Heating starts, source: "3.1"}
+  heater_off: {default: 5 °C, min: param.heater_on, max: 40 °C, about: Heating stops, source: "3.1"}
+  charge_current_limit: {default: 1 A * capacity}
+
+alarms:
+  cell_overvoltage: {signal: cell.max, above: 4220 mV, release: 4150 mV}
+  cell_undervoltage: {signal: cell.min, below: 2950 mV, release: 3100 mV}
+  pack_overvoltage: {signal: voltage, above: 4.22 V * cells, release: 4.15 V * cells}
+  pack_undervoltage: {signal: voltage, below: 2.95 V * cells, release: 3.1 V * cells}
+  charge_overcurrent: {signal: current, above: 315 A, release: 300 A}
+  discharge_overcurrent: {signal: discharge_current, above: 325 A, release: 300 A}
+  charge_overtemperature: {signal: ntc.max, above: 55 °C, release: 50 °C}
+  charge_undertemperature: {signal: ntc.min, below: 3 °C, release: 5 °C}
+  discharge_overtemperature: {signal: ntc.max, above: 60 °C, release: 55 °C}
+  discharge_undertemperature: {signal: ntc.min, below: -10 °C, release: -5 °C}
+  mos_overtemperature: {signal: ntc.mos, above: 90 °C, release: 70 °C}
+  ambient_overtemperature: {signal: ntc.ambient, above: 65 °C, release: 60 °C}
+  ambient_undertemperature: {signal: ntc.ambient, below: -20 °C, release: -15 °C}
+
+protections:
+  cell_overvoltage:
+    {signal: cell.max, above: 4250 mV, release: 4150 mV, delay: 1 s, opens: [charge],
+     released_by: discharge_current > 1 A, source: "3.1"}
+  cell_undervoltage:
+    {signal: cell.min, below: 2800 mV, release: 3000 mV, delay: 1 s, opens: [discharge],
+     released_by: current > 1 A, source: "3.1"}
+  pack_overvoltage:
+    {signal: voltage, above: 4.25 V * cells, release: 4.15 V * cells, delay: 1 s, opens: [charge],
+     released_by: discharge_current > 1 A, source: "3.1"}
+  pack_undervoltage:
+    {signal: voltage, below: 2.8 V * cells, release: 3 V * cells, delay: 1 s, opens: [discharge],
+     released_by: current > 1 A, source: "3.1"}
+  charge_overcurrent:
+    {signal: current, above: 330 A, delay: 1 s, retry: 10 s, opens: [charge],
+     released_by: discharge_current > 1 A, source: "3.1"}
+  discharge_overcurrent:
+    {signal: discharge_current, above: 350 A, delay: 10 s, retry: 10 s, opens: [discharge],
+     released_by: current > 1 A, source: "3.1"}
+  discharge_overcurrent_l2:
+    {signal: discharge_current, above: 400 A, delay: 1280 ms, retry: 10 s, opens: [discharge],
+     released_by: current > 1 A, source: "3.1"}
+  short_circuit:
+    {signal: discharge_current, above: 800 A, delay: 400 us, opens: [discharge], fixed: true,
+     released_by: not load_present or current > 1 A, source: "3.1"}
+  mos_overtemperature: {signal: ntc.mos, above: 100 °C, release: 70 °C, opens: [charge, discharge], source: "3.1"}
+  charge_undertemperature: {signal: ntc.min, below: 0 °C, release: 5 °C, opens: [charge], source: "3.1"}
+  charge_overtemperature: {signal: ntc.max, above: 60 °C, release: 55 °C, opens: [charge], source: "3.1"}
+  discharge_undertemperature: {signal: ntc.min, below: -15 °C, release: -10 °C, opens: [discharge], source: "3.1"}
+  discharge_overtemperature: {signal: ntc.max, above: 65 °C, release: 55 °C, opens: [discharge], source: "3.1"}
+
+gestures:
+  press: {held: 0 s, source: "3.3"}
+
+flags:
+  cold: {set: ntc.min < param.heater_on for 1 s, clear: ntc.min >= param.heater_off, source: "3.1"}
+  undervoltage: {is: protection.cell_undervoltage or protection.pack_undervoltage, source: "3.4.1"}
+
+heater:
+  from_charger: flag.cold and charger_present and mode == running
+
+modes:
+  running:
+    draws: 15 mA
+    source: "3.1, 3.4.1"
+    leaves:
+      switched_off:
+        - param.switch_type == locking and not switch.power
+        - param.switch_type == momentary and closed.power or param.switch_type == momentary and gesture.press
+      sleep:
+        - flag.undervoltage and state != charging and not heater for 30 s
+        - inactive >= param.sleep_delay and not heater or command.shut_down
+  sleep:
+    draws: 150 uA
+    opens: [charge, discharge]
+    answers: false
+    bluetooth: false
+    source: "3.1, 3.4.2"
+    leaves:
+      switched_off: param.switch_type == locking and not switch.power
+      running: closed.power or charger_headroom >= 1 V or param.switch_type == momentary and gesture.press
+  switched_off:
+    shows: sleep
+    draws: 150 uA
+    opens: [charge, discharge]
+    answers: false
+    bluetooth: false
+    source: "3.3"
+    leaves:
+      running: closed.power or param.switch_type == momentary and gesture.press
+
+balancing:
+  kind: active
+  current: 2 A
+  voltage: 4000 mV
+  difference: 50 mV
+  stop_difference: 30 mV
+  when: mode == running
+  source: "3.1"
+  assumed: [stop_difference]
+
+features:
+  precharge: {time: 300 ms, source: "assumed: section 2 gives no time"}
+  rest_calibration: {rest: 25 min, source: "assumed: section 2 gives no time"}
+  capacity_learning: {empty: flag.undervoltage, source: "2"}
+  watchdog: {time: 2 s, source: "assumed: section 2 gives no time"}
+  relays: {follow: [any_protection, heater], source: "vbms-defined: 5.9 leaves their function to the customer"}
+  firmware_update: {source: "4.3"}
+
+history:
+  records: 1000
+  events: [alarm, alarm_cleared, trip, release]
+  source: "assumed: 4.3 names an alarm history and gives no size"
+
+indicators:
+  - leds: {run: green}
+    source: "3.2; the rates are assumed"
+    patterns:
+      - {when: mode == sleep, about: Asleep}
+      - {when: any_protection, flash: [run], rate: 4 Hz, about: Abnormal}
+      - {flash: [run], rate: 0.5 Hz, about: Normal}
