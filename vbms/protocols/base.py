@@ -126,6 +126,10 @@ class Definition(ABC):
 class SerialDefinition(Definition):
     modbus = False  # whether a Modbus TCP gateway makes sense in front of it
 
+    def unit(self, device: Device) -> int | None:
+        """The Modbus unit address that the board answers now."""
+        return None
+
     @abstractmethod
     def open(self, device: Device) -> SerialSession: ...
 
