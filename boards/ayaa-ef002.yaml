@@ -1,6 +1,6 @@
 # Sources are sections of AYAA's specification of the EF-002, AYAA-20260120, V1.0.1.
 format: 1
-extends: common/base.yaml
+extends: base
 title: AYAA EF-002
 vendor: AYAA
 about: NMC drone pack that never cuts its output in flight

@@ -1,6 +1,6 @@
 # Sources are sections of AYAA's specification of the AY-L24S300A-ES001, REV1.0.0.
 format: 1
-extends: common/base.yaml
+extends: base
 title: AYAA AY-L24S300A-ES001
 vendor: AYAA
 about: NMC, active balancing, heater, two relays

@@ -1,6 +1,6 @@
 # Sources are sections of Daly's "Product Specification Approval", DL-R10K-FTJ, of 2025-12-03.
 format: 1
-extends: common/base.yaml
+extends: base
 title: Daly DL-R10K-FTJ
 vendor: Daly
 about: LFP, common port, passive balancing

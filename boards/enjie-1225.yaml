@@ -1,6 +1,6 @@
 # Sources are sections of Enjie's specification of the 1225-1205-EJ01-04S, V1.0.
 format: 1
-extends: common/base.yaml
+extends: base
 title: Enjie 1225-1205-EJ01-04S
 vendor: Enjie
 about: 12 V LFP, with precharge and heater

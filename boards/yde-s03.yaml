@@ -1,6 +1,6 @@
 # Sources are sections of YDE's specification of the YDE-BTXXS03, V1.1. 5.1 to 5.4 are LFP, NMC, sodium-ion and LTO.
 format: 1
-extends: common/base.yaml
+extends: base
 title: YDE-BTXXS03
 vendor: YDE
 about: Four chemistries, common port, passive balancing

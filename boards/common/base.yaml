@@ -30,7 +30,7 @@ alarms:
   eeprom_error: {when: sense.eeprom_error}
   heater_error: {when: sense.heater_error}
   ntc_error: {when: sense.ntc_error}
-  charge_fet_welded: {when: not fet.charge and not sense.limiting and current > 2 A, released_by: fet.charge or not charger_present}
+  charge_fet_welded: {when: not fet.charge and current > 2 A, released_by: fet.charge or not charger_present}
   discharge_fet_welded:
     when: not fet.discharge and not fet.precharge and not heater and discharge_current > 2 A
     released_by: fet.discharge or not load_present

@@ -31,15 +31,17 @@ class Shelf(Generic[T]):
     def names(self) -> list[str]:
         return sorted(path.stem for path in self.folder.glob("*.yaml"))
 
-    def find(self, reference: Reference, beside: Path | None = None) -> Path:
+    def find(self, reference: Reference, beside: Path | None = None, extending: bool = False) -> Path:
         """The file of a name or path. A relative path starts at the folder of the file `beside`."""
         if not isinstance(reference, str | os.PathLike):
             raise Error(f"a {self._what} is given by name or path, not as {brief(reference)}")
         if is_path(reference):
             return beside.parent / reference if beside else Path(reference)
-        if reference not in self.names():
-            raise unknown(self._what, reference, self.names())
-        return self.folder / f"{reference}.yaml"
+        # common/ holds files that are there only to be extended.
+        for folder in (self.folder, self.folder / "common") if extending else (self.folder,):
+            if reference in (path.stem for path in folder.glob("*.yaml")):
+                return folder / f"{reference}.yaml"
+        raise unknown(self._what, reference, self.names())
 
     def load(self, reference: Reference, beside: Path | None = None) -> T:
         if isinstance(reference, str) and reference in self._shipped:
@@ -67,7 +69,7 @@ class Shelf(Generic[T]):
         with document.at("extends"):
             if depth >= _MAX_ANCESTORS:
                 raise Error(f"extends goes round in a circle, or through more than {_MAX_ANCESTORS} files")
-            base = self.document(self.find(document.data["extends"], path), depth + 1)
+            base = self.document(self.find(document.data["extends"], path, extending=True), depth + 1)
         return Document(path, _overlay(base.data, document.data), base.places | document.places)
 
 

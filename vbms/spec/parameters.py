@@ -12,7 +12,7 @@ from vbms.spec.yaml_file import Record
 Value = bool | int | float | str
 # A mapping gives a value for each chemistry.
 Formula = bool | int | float | str | dict[str, int | float | str]
-Bound = int | float | str | None
+Bound = int | float | str | dict[str, int | float | str] | None
 
 _SCALED = re.compile(r"(?:(.+?)\s*\*\s*)?\b(cells|rating|capacity|nominal_voltage)")
 _SIZE_UNITS = {"cells": "", "rating": "A", "capacity": "Ah", "nominal_voltage": "V"}

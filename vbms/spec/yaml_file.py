@@ -44,11 +44,14 @@ class Document:
     data: Any
     places: dict[Where, tuple[Path, int]]
 
-    def place(self, *where: Key) -> str:
-        """`file:line` of the value at `where`, or of the nearest value that holds it."""
+    def origin(self, *where: Key) -> tuple[Path, int]:
+        """The file and line of the value at `where`, or of the nearest value that holds it."""
         while where and where not in self.places:
             where = where[:-1]
-        path, line = self.places.get(where, (self.path, 1))
+        return self.places.get(where, (self.path, 1))
+
+    def place(self, *where: Key) -> str:
+        path, line = self.origin(*where)
         return f"{path}:{line}"
 
     def error(self, where: Where, message: object) -> Error:

@@ -1,0 +1,151 @@
+"""A board file with its options chosen: every value a number, every condition parsed."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from vbms.spec.board_file import BoardFile, Side
+from vbms.spec.cell import CellPart
+from vbms.spec.conditions import Condition, Operand, Vocabulary
+from vbms.spec.parameters import Parameter, Size
+from vbms.spec.parts import Afe, FetStage, Heater, Ntc
+from vbms.spec.yaml_file import Document
+
+# Every board answers for these names, so that one wire map can serve boards that lack some.
+COMMON_NAMES = (
+    "cell_overvoltage", "cell_undervoltage", "pack_overvoltage", "pack_undervoltage", "charge_overcurrent",
+    "discharge_overcurrent", "short_circuit", "charge_overtemperature", "charge_undertemperature",
+    "discharge_overtemperature", "discharge_undertemperature", "mos_overtemperature", "ambient_overtemperature",
+    "ambient_undertemperature", "cell_difference", "temperature_difference", "low_soc", "high_soc", "thermal_runaway",
+    "charger_overvoltage", "too_low_to_charge", "open_wire", "afe_error", "ntc_error", "eeprom_error", "heater_error",
+    "charge_fet_welded", "discharge_fet_welded", "charge_fet_open", "discharge_fet_open",
+)  # fmt: skip
+STAGES = ("", "_l2", "_l3", "_transient")
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    """An alarm or a protection. An Operand that is text names a parameter."""
+
+    name: str
+    protects: bool
+    signal: str | None
+    rising: bool
+    limit: Operand
+    factor: Operand
+    floor: float
+    when: Condition | None
+    delay: Operand
+    opens: tuple[Side, ...]
+    alarm_only: Condition | None
+    release: Operand | None
+    release_needs: Condition | None
+    release_delay: Operand
+    released_by: Condition | None
+    retry: Operand | None
+    releases_itself: bool
+    enabled: str | None
+    lockout_after: Operand | None
+    unlocked_by: Condition | None
+
+
+@dataclass(frozen=True)
+class Gesture:
+    name: str
+    button: str
+    held: float | None
+    under: float | None
+    after_tap: float | None
+
+
+@dataclass(frozen=True)
+class Flag:
+    name: str
+    follows: Condition | None
+    set: Condition | None
+    clear: Condition | None
+    lasts: Operand | None
+
+
+@dataclass(frozen=True)
+class Mode:
+    name: str
+    shows: str
+    draws: float
+    opens: tuple[Side, ...]
+    answers: bool
+    bluetooth: bool
+    leaves: tuple[tuple[str, Condition], ...]
+
+
+@dataclass(frozen=True)
+class Balancing:
+    kind: str
+    current: float  # the mean over the duty cycle
+    when: Condition
+
+
+@dataclass(frozen=True)
+class Pattern:
+    when: Condition | None
+    about: str
+    lit: tuple[str, ...]
+    flash: tuple[str, ...]
+    marquee: tuple[str, ...]
+    on: float
+    period: float  # of a flash, or of one step of a marquee
+    since: str | None
+
+
+@dataclass(frozen=True)
+class Indicator:
+    leds: dict[str, str]
+    patterns: tuple[Pattern, ...]
+
+
+@dataclass(frozen=True)
+class Port:
+    name: str
+    medium: str
+    rate: int
+    reply_delay: float
+    profile: str | None
+    protocols: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Parts:
+    cell: CellPart
+    afe: Afe
+    ntc: Ntc
+    fets: FetStage
+    heater: Heater | None
+    parallel_module: tuple[float, float] | None  # amps, watts
+
+
+@dataclass(frozen=True, eq=False)
+class BoardSpec:
+    """Shared by every board of one model and size, and never changed."""
+
+    model: str
+    document: Document
+    file: BoardFile
+    size: Size
+    parts: Parts
+    ports: dict[str, Port]
+    parameters: dict[str, Parameter]
+    vocabulary: Vocabulary
+    rows: tuple[Row, ...]
+    opened_by: dict[Side, Condition | None]
+    forced_by: dict[Side, Condition | None]
+    charging: tuple[float, float]
+    discharging: tuple[float, float]
+    awake_current: float | None
+    full: Condition
+    gestures: tuple[Gesture, ...]
+    flags: tuple[Flag, ...]
+    heat_from_charger: Condition | None
+    heat_from_cells: Condition | None
+    modes: dict[str, Mode]
+    balancing: Balancing | None
+    features: dict[str, dict[str, Any]]  # each one's keys, as numbers and conditions
+    indicators: tuple[Indicator, ...]

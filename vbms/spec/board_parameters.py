@@ -1,0 +1,152 @@
+"""Gathers a board's parameters: those that it lists, and those that its rows and features imply."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from vbms.spec.board_file import Amount, BoardFile, Range, RowFile, Sourced
+from vbms.spec.conditions import MEASURED
+from vbms.spec.errors import Error, unknown
+from vbms.spec.parameters import Formula, Parameter, ParameterFile, Size, build_parameter
+from vbms.spec.yaml_file import Document, Where
+
+DEFAULT_DELAY = 1.0
+# The firmware reads these on every board. boards/common/base.yaml declares them.
+_REQUIRED = {
+    "address": "", "rated_capacity": "Ah", "software_version": "", "cell_voltage_gain": "", "voltage_gain": "",
+    "charge_current_gain": "", "discharge_current_gain": "", "current_offset": "A", "charge_voltage_limit": "V",
+    "discharge_voltage_limit": "V", "charge_current_limit": "A", "discharge_current_limit": "A",
+}  # fmt: skip
+_CAN_RATES = (0, 10_000, 20_000, 50_000, 100_000, 125_000, 250_000, 500_000, 800_000, 1_000_000)
+_NAME = re.compile(r"[a-z0-9_]{1,60}")
+
+_Implied = tuple[Where, str, ParameterFile, str | None]
+
+
+def is_reference(value: object) -> bool:
+    return isinstance(value, str) and value.startswith("param.")
+
+
+def row_stem(name: str, protects: bool) -> str:
+    return name if protects else f"{name}_alarm"
+
+
+def check_name(name: object) -> None:
+    if not _NAME.fullmatch(str(name)):
+        raise Error(f"{name!r} is not a name; use lower-case letters, digits and _")
+
+
+def gather(
+    document: Document, file: BoardFile, size: Size, extras: Iterable[tuple[Document, dict[str, ParameterFile]]]
+) -> dict[str, Parameter]:
+    """`extras` are the parameters that the chosen protocols add."""
+    parameters: dict[str, Parameter] = {}
+    places: dict[str, tuple[Document, Where]] = {}
+
+    def add(origin: Document, where: Where, name: str, declared: ParameterFile, unit: str | None) -> None:
+        with origin.at(*where):
+            check_name(name)
+            parameters[name] = build_parameter(name, declared, size, unit)
+        places[name] = origin, where
+
+    for where, name, declared, unit in _implied(document, file):
+        if name in file.parameters:
+            raise document.error(("parameters", name), f"{'.'.join(map(str, where))} already makes param.{name}")
+        add(document, where, name, declared, unit)
+    for name, declared in file.parameters.items():
+        add(document, ("parameters", name), name, declared, _REQUIRED.get(name))
+    for origin, declarations in extras:
+        for name, declared in declarations.items():
+            if name not in parameters:
+                add(origin, ("parameters", name), name, declared, None)
+    for name in _REQUIRED:
+        if name not in parameters or isinstance(parameters[name].default, str) != (name == "software_version"):
+            raise document.error(
+                ("parameters", name), f"param.{name} is missing or of the wrong type; see the base board"
+            )
+    numbers = [name for name, parameter in parameters.items() if not isinstance(parameter.default, str)]
+    for name, parameter in parameters.items():
+        for end in (parameter.low, parameter.high):
+            if isinstance(end, str) and end not in numbers:
+                raise places[name][0].error(places[name][1], unknown(f"bound of {name}:", end, numbers))
+    return parameters
+
+
+def _declare(owner: Sourced, key: str, default: Formula, about: str, span: Range = (None, None)) -> ParameterFile:
+    source = "assumed" if key in owner.assumed else owner.source
+    fixed = getattr(owner, "fixed", False) and not isinstance(default, bool)
+    return ParameterFile(default=default, min=span[0], max=span[1], fixed=fixed, about=about, source=source)
+
+
+def _implied(document: Document, file: BoardFile) -> Iterator[_Implied]:
+    for table, rows in (("alarms", file.alarms), ("protections", file.protections)):
+        for name, row in rows.items():
+            if row.signal is not None and row.signal not in MEASURED:
+                raise document.error((table, name, "signal"), unknown("measurement", row.signal, MEASURED))
+            yield from _of_row((table, name), row_stem(name, table == "protections"), row)
+
+    def one(where: Where, owner: Sourced, name: str, unit: str, about: str, span: Range = (None, None)) -> _Implied:
+        key = str(where[-1])
+        return where, name, _declare(owner, key, getattr(owner, key), about, span), unit
+
+    yield one(("gauge", "cycle"), file.gauge, "cycle_fraction", "%", "Discharge that counts as a cycle", (1, 100))
+    about = "Mean cell voltage from which a tapered charge counts as full"
+    yield ("gauge",), "full_voltage", ParameterFile(default=file.gauge.full_voltage, about=about), "V"
+    if balancing := file.balancing:
+        yield one(
+            ("balancing", "voltage"), balancing, "balance_voltage", "V", "Balancing starts from this cell voltage"
+        )
+        yield one(("balancing", "difference"), balancing, "balance_difference", "V", "Spread that starts balancing")
+        if balancing.stop_difference is not None:
+            about = "Spread that ends balancing"
+            yield one(("balancing", "stop_difference"), balancing, "balance_stop_difference", "V", about)
+    features = file.features
+    if precharge := features.precharge:
+        where: Where = ("features", "precharge", "time")
+        yield one(where, precharge, "precharge_time", "s", "Precharge before the discharge FET closes", (0, 10))
+        yield where, "precharge_enabled", _declare(precharge, "enabled", True, "Use the precharge resistor"), None
+    if interval := features.interval_history:
+        for key, name in (("active", "history_interval"), ("idle", "history_interval_idle")):
+            about = f"Time between history records while {key}; 0 for none"
+            yield one(("features", "interval_history", key), interval, name, "s", about)
+    if relays := features.relays:
+        for number, condition in enumerate(relays.follow, 1):
+            declared = _declare(relays, "follow", condition, f"Condition that closes relay {number}", (None, 64))
+            yield ("features", "relays"), f"relay_{number}", declared, None
+    if any(port.medium == "can" for port in file.ports.values()):
+        about = "CAN bit rate; 0 means the protocol's own"
+        declared = ParameterFile(default=0, choices=_CAN_RATES, max=1_000_000, about=about, source="vbms-defined")
+        yield ("ports",), "can_bitrate", declared, None
+
+
+def _of_row(where: Where, stem: str, row: RowFile) -> Iterator[_Implied]:
+    if row.enabled is not None:
+        yield where, f"{stem}_enabled", _declare(row, "enabled", row.enabled, "Enable switch"), None
+    if row.lockout:
+        about = "Lock out after repeated trips"
+        yield where, f"{stem}_lockout_enabled", _declare(row, "lockout", row.lockout.enabled, about), None
+    if row.signal is None:
+        return
+    unit = MEASURED[row.signal]
+    side = "above" if row.below is None else "below"
+    values: list[tuple[str, str, Amount | None, str, str, Range]] = [
+        ("limit", "", getattr(row, side), unit, f"Acts when {row.signal} is {side} this", row.range),
+        ("factor", "_factor", row.factor, "", f"The limit, as a multiple of {getattr(row, side)}", (1, 100)),
+        ("release", "_release", row.release, unit, "Releases at this level", row.release_range),
+        ("delay", "_delay", row.delay, "s", "How long the cause must last", row.delay_range),
+        (
+            "release_delay",
+            "_release_delay",
+            row.release_delay,
+            "s",
+            "How long the release level must last",
+            (None, None),
+        ),
+        ("retry", "_retry", row.retry, "s", "Releases by itself after this time", (None, None)),
+    ]
+    for key, suffix, value, its_unit, about, span in values:
+        if key == "delay" and value is None:
+            declared = ParameterFile(default=DEFAULT_DELAY, min=span[0], max=span[1], fixed=row.fixed, about=about)
+            yield where, stem + suffix, declared, its_unit
+        elif value is not None and not is_reference(value):
+            place = (*where, side if key == "limit" else key)
+            yield place, stem + suffix, _declare(row, key, value, about, span), its_unit
