@@ -1,0 +1,1 @@
+"""The `modbus` engine: a Modbus RTU slave that serves a register map."""
