@@ -22,4 +22,4 @@ tau2: 300 s
 activation: 3000 K
 self_discharge: 2 %
 heat_capacity: 400 J/K
-thermal_resistance: 2 K/W
+thermal_resistance: 4.6 K/W

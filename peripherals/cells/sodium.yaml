@@ -23,4 +23,4 @@ tau2: 300 s
 activation: 3000 K
 self_discharge: 3 %
 heat_capacity: 40 J/K
-thermal_resistance: 8 K/W
+thermal_resistance: 22 K/W

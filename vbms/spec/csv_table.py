@@ -1,5 +1,6 @@
 """A table in a CSV file: finds its delimiter, header and decimal mark, and reads its fields in base units."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import islice
@@ -7,12 +8,13 @@ from pathlib import Path
 
 from vbms.spec.csv_columns import FACTORS, KINDS, OFFSETS, Heading, unit_named
 from vbms.spec.csv_options import LogOptions, Unclear, delimiter_of, encoding_of
-from vbms.spec.csv_rows import DELIMITERS, Row, read_rows
+from vbms.spec.csv_rows import DELIMITERS, read_rows
 from vbms.spec.csv_values import MISSING, decimal_marks, is_stamp, number
 from vbms.spec.errors import Error, brief
 from vbms.spec.yaml_file import FileError
 
 HEADER_WITHIN = 200  # rows
+_SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")
 _LARGEST = 1e19  # nanoseconds since 1970 fit
 # Past these, a column that names no unit is more likely in another unit than in the base one.
 _LIKELY = {"time": 1e11, "current": 2000, "power": 1e6, "voltage": 1500, "temperature": 150, "ambient": 150}
@@ -22,8 +24,12 @@ def _is_value(text: str) -> bool:
     return bool(decimal_marks(text)) or is_stamp(text)
 
 
+def _is_comment(fields: list[str]) -> bool:
+    return fields[0].startswith("#") and not _SPREADSHEET_ERROR.fullmatch(fields[0])
+
+
 def _is_data(fields: list[str]) -> bool:
-    return not fields[0].startswith("#") and sum(map(_is_value, fields)) >= 2
+    return not _is_comment(fields) and sum(map(_is_value, fields)) >= 2
 
 
 def _width(fields: list[str]) -> int:
@@ -52,8 +58,8 @@ class Table:
             if failures and not (best and best[1]):
                 raise failures[0]
             if not (best and best[1]):
-                problem = f"found no row with two numbers in the first {HEADER_WITHIN}"
-                raise Unclear(problem + ". If the file has some", "delimiter", "the mark between them")
+                problem = f"no row of values (two numbers or times) among the first {HEADER_WITHIN}"
+                raise Unclear(problem, "delimiter", "the mark between the fields, if the file does have such rows")
             _, self.headings, self.line, self._start, self.delimiter = best
             self.header_line = self.line
 
@@ -104,11 +110,9 @@ class Table:
         """The rows of values, each as wide as the header."""
         width = len(self.headings)
         header = [heading.text for heading in self.headings]
-        row: Row
-        for row in read_rows(self.path, self.delimiter, self._encoding):
-            line, fields = row
+        for line, fields in read_rows(self.path, self.delimiter, self._encoding):
             # A logger that restarts writes its header again.
-            if line < self._start or fields[0].startswith("#") or fields == header:
+            if line < self._start or _is_comment(fields) or fields == header:
                 continue
             self.line = line
             if len(fields) != width:

@@ -1,0 +1,1 @@
+"""Fits a cell part to measurements. Needs the `fit` extra: numpy and scipy."""
