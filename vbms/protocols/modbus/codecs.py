@@ -175,17 +175,22 @@ class Members(Codec):
         self.size = 2 * (entry.words or 1)
         if len(entry.members) > 8 * self.size:
             raise Error(f"{len(entry.members)} members need `words: {math.ceil(len(entry.members) / 16)}`")
-        self._bits = {member: bit for bit, member in enumerate(entry.members or range(1, 8 * self.size + 1))}
+        # Flipping the lowest bit of a byte's index puts each register's high byte first.
+        self._places = {
+            member: (self.size - 1 - bit // 8 if entry.reversed else bit // 8 ^ 1, 1 << bit % 8)
+            for bit, member in enumerate(entry.members or range(1, 8 * self.size + 1))
+        }
 
     def encode(self, value: Any) -> bytes:
         data = bytearray(self.size)
         for member in value if isinstance(value, list | tuple) else ():
-            if isinstance(member, int | str) and (bit := self._bits.get(member)) is not None:
-                data[bit >> 3 ^ 1] |= 1 << bit % 8
+            if isinstance(member, int | str) and member in self._places:
+                index, mask = self._places[member]
+                data[index] |= mask
         return bytes(data)
 
     def decode(self, data: bytes) -> list[Any]:
-        return [member for member, bit in self._bits.items() if data[bit >> 3 ^ 1] >> bit % 8 & 1]
+        return [member for member, (index, mask) in self._places.items() if data[index] & mask]
 
 
 _OTHERS: dict[str, Callable[[Entry], Codec]] = {

@@ -89,7 +89,8 @@ class Field:
         if entry.cases:
             return next((code for code, condition in entry.cases.items() if evaluate(condition, device)), None)
         if not (entry.bits or entry.levels):
-            return evaluate(entry.value, device)
+            value = evaluate(entry.value, device)
+            return len(value) if entry.length and isinstance(value, list) else value
         word = sum(1 << bit for bit, condition in entry.bits.items() if evaluate(condition, device))
         for bit, conditions in entry.levels.items():
             word |= max((level for level, it in enumerate(conditions, 1) if evaluate(it, device)), default=0) << bit

@@ -34,7 +34,7 @@ def _content(field: Field) -> str:
     entry = field.entry
     parts = [entry.about]
     if entry.value != field.name:
-        parts.append(in_words(entry.value))
+        parts.append(("how many in " if entry.length else "") + in_words(entry.value))
     parts += [f"{code} = {key}" for key, code in entry.enum.items()]
     parts += [f"{code} = {'otherwise' if it is True else in_words(it)}" for code, it in entry.cases.items()]
     parts += [f"bit {bit}: {in_words(condition)}" for bit, condition in entry.bits.items()]

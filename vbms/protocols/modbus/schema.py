@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, field
 
+from vbms.protocols.base import ProtocolFile
 from vbms.protocols.dbc.bindings import Binding
 from vbms.spec.yaml_file import Record
 
@@ -26,10 +27,11 @@ class Entry(Record, kw_only=True):
     step: int | float | str = 1  # what one count stands for, such as `0.1 A`; a negative step reverses the sign
     zero: int = 0  # the count that stands for 0
     magnitude: bool = False
+    length: bool = False  # of a list, in place of the list
     wrap: Annotated[int, Meta(ge=2)] | None = None  # a counter that starts again here, where others saturate
     enum: dict[int | str, int] = field(default_factory=dict)
     members: tuple[str, ...] = ()  # of a set, from bit 0; without them, bit 0 stands for the number 1
-    reversed: bool = False  # the low word of 32 bits first; the last character of text first
+    reversed: bool = False  # the registers of a number or a set, or the characters of text, in reverse order
     absent: int = 0  # the count where there is no value
 
     count: Length | Literal["cells", "ntcs"] | None = None
@@ -59,3 +61,20 @@ class MapFile(Record, kw_only=True):
     )  # text or a number alone is an entry's `value`
     blocks: dict[str, Block] = field(default_factory=dict)  # by title
     fill: Word | None = None  # what a gap outside every block reads; None refuses it
+
+
+class Discovery(Record, kw_only=True):
+    """A read of this one register, sent to this unit, is answered by any board with its own address."""
+
+    unit: Annotated[int, Meta(ge=1, le=255)]
+    register: Word
+
+
+class ModbusFile(ProtocolFile, kw_only=True):
+    registers: dict[int, Entry | str | int] = field(default_factory=dict)
+    blocks: dict[str, Block] = field(default_factory=dict)
+    fill: Word | None = None
+    inputs: MapFile | None = None  # what function 4 reads, where that is not `registers`
+    functions: tuple[Literal[3, 4, 6, 16], ...] = (3, 4, 6, 16)
+    discovery: Discovery | None = None
+    memory: dict[str, int] = field(default_factory=dict)  # each `memory.NAME`, and its value after a start
