@@ -74,6 +74,9 @@ def read_run(
     amps = np.where(np.isnan(amps), watts / (cell_volts * cells), amps)
     run = Run(path, time, amps, cell_volts, measured, around, soc)
 
+    steps = np.diff(amps) * np.diff(cell_volts)
+    if steps.sum() < -0.5 * np.abs(steps).sum():
+        raise Error(f"{path}: the voltage falls when the charge current rises; is --positive the wrong way round?")
     if (moved := float(np.ptp(run.charge))) > capacity:
         raise Error(
             f"{path}: the log moves {moved:.4g} Ah, more than the capacity of {capacity:g} Ah; "

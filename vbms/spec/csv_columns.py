@@ -77,7 +77,7 @@ _UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in (unit.low
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
 _CLOCK_FORMAT = re.compile(r"utc|gmt|local|iso.*|[dhmsy]+([-:./ ][dhmsyf0]+)+")
 _CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
-_WORD = re.compile(r"°?[^\W_]+|%")
+_WORD = re.compile(r"°?[^\W\d_]+|\d+|%")
 
 
 def _fold(text: str) -> str:

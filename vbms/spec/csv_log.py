@@ -74,7 +74,7 @@ class _Log:
         first = next((row for row in table.rows() if row[self._time.index].lower() not in MISSING), None)
         if first is None:
             raise Error(f"the column {brief(self._time.text)} holds no times")
-        text = first[self._time.index]
+        first_line, text = table.line, first[self._time.index]
         self._stamped = is_stamp(text) and not decimal_marks(text)
         if not (self._stamped and self._date and not split_stamp(text)[0] and is_stamp(first[self._date.index])):
             self._date = None
@@ -82,6 +82,7 @@ class _Log:
         table.settle_decimal(numeric if self._stamped else [self._time, *numeric])
         self._date_order = self._settle_date_order() if self._stamped else ""
         if not self._stamped:
+            table.line = first_line
             self._check_not_days(first)
 
     def _find(self, kind: str, spare: bool = False) -> Heading | None:

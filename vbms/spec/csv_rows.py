@@ -3,6 +3,7 @@
 import codecs
 import csv
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
 from vbms.spec.yaml_file import FileError
@@ -12,6 +13,7 @@ DELIMITERS = (",", ";", "\t", "|", " ")
 
 Row = tuple[int, list[str]]  # the line's number, and its fields
 
+_END = "\x1a"  # a line of our own after the last, which only an open quote takes into a field
 # UTF-32 comes first, because its little-endian mark starts with UTF-16's.
 _MARKS = (
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
@@ -61,14 +63,16 @@ def read_rows(path: Path, delimiter: str, encoding: str | None) -> Iterator[Row]
     lines = _lines(path, encoding)
     if delimiter == " ":
         lines = (line.strip() for line in lines)
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(chain(lines, [_END]), delimiter=delimiter, skipinitialspace=True)
     line = 1
     try:
         for raw in reader:
+            if raw == [_END]:
+                return
             fields = [field.strip() for field in raw]
             if any(fields):
                 # A quote that is never closed would swallow the rest of the file unnoticed.
-                if reader.line_num - line > 10:
+                if reader.line_num - line > 10 or raw[-1].endswith(_END):
                     raise csv.Error("a quote is not closed")
                 yield line, fields
             line = reader.line_num + 1

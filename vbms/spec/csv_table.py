@@ -74,6 +74,8 @@ class Table:
         for index, (line, fields) in enumerate(rows[: data[-1]]):
             if _is_data(fields) or _width(fields) < 2:
                 continue
+            if delimiter == " " and fields[0] == "#":
+                fields = fields[1:]
             start = next(at for at in data if at > index)
             below = rows[index + 1][1]
             has_units = not any(map(_is_value, below)) and any(map(unit_named, below))
