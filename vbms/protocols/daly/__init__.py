@@ -1,0 +1,67 @@
+"""The `daly` engine: Daly's A5, Modbus D2 and Modbus 81 on one serial link."""
+
+from typing import Any
+
+from vbms.protocols.base import Device, ProtocolFile, SerialDefinition, SerialSession, Table
+from vbms.protocols.daly import a5, alarms, history, ids, slaves
+from vbms.protocols.daly.session import Session
+from vbms.protocols.daly.view import StrictView, View
+from vbms.protocols.modbus.registers import RegisterMap
+from vbms.protocols.modbus.rtu import crc16
+from vbms.protocols.modbus.schema import MapFile
+from vbms.spec.library import ROOT
+from vbms.spec.yaml_file import Document
+
+__all__ = ["FILE", "load"]
+
+
+class DalyFile(ProtocolFile, kw_only=True):
+    modbus_d2: MapFile
+    modbus_81: MapFile
+
+
+FILE = DalyFile
+
+
+class DalyDefinition(SerialDefinition):
+    modbus = True
+
+    def __init__(self, document: Document, file: DalyFile) -> None:
+        super().__init__(document, file)
+        self.map_d2 = RegisterMap(document, file.modbus_d2, ("modbus_d2", "registers"))
+        self.map_81 = RegisterMap(document, file.modbus_81, ("modbus_81", "registers"))
+
+    def check(self, device: Device) -> None:
+        if self.document.path.parent != ROOT / "buses":  # the shipped maps suit any board, and a check takes time
+            self.map_d2.check(StrictView(device))
+            self.map_81.check(StrictView(device))
+
+    def unit(self, device: Device) -> int:
+        return slaves.D2
+
+    def open(self, device: Device) -> SerialSession:
+        return Session(device, self.map_d2, self.map_81)
+
+    def describe(self, frame: bytes, request: bytes | None, device: Device) -> dict[str, Any]:
+        if len(frame) == a5.SIZE and frame[0] == a5.START and a5.measure(frame):
+            return a5.describe(frame, request is not None and frame != request)
+        if len(frame) < 7 or crc16(frame) or frame[1] not in (slaves.READ, slaves.WRITE, slaves.WRITE_MANY):
+            return {}
+        board = View(device)
+        slave = slaves.SlaveD2(board, self.map_d2) if frame[0] == slaves.D2 else slaves.Slave81(board, self.map_81)
+        return slave.describe(frame, None if frame == request else request)
+
+    def reference(self, device: Device) -> list[Table]:
+        board = View(device)
+        return [
+            ids.table("A5 ids"),
+            alarms.two_level_table(),
+            *self.map_d2.reference(board, "D2: other registers"),
+            *self.map_81.reference(board, "81: other registers"),
+            alarms.three_level_table(),
+            Table("81: history record at 0x3000 + k", ("bytes", "value", "coding"), history.RECORD.rows()),
+        ]
+
+
+def load(document: Document) -> DalyDefinition:
+    return DalyDefinition(document, document.convert(DalyFile))
