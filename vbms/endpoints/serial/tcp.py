@@ -37,7 +37,7 @@ class ServerTransport(Transport):
         await self._server.close()
 
 
-async def serve(line: Line[bytes], argument: str | None, scheme: str, client: Callable[[], LineClient]) -> Transport:
+async def serve(line: Line[bytes], argument: str | None, scheme: str, client: Callable[[], TcpClient]) -> Transport:
     return ServerTransport(line, await TcpServer.start(argument, client), scheme)
 
 
