@@ -64,30 +64,30 @@ modbus_d2:
   registers:
     0x00: {value: cell.*.voltage, step: 1 mV, count: 32}
     0x20: {value: ntc.cell.*, step: 1 °C, zero: 40, count: 8}
-    0x28: {value: daly.voltage, step: 0.1 V}
-    0x29: {value: daly.current, step: 0.1 A, zero: 30000}
+    0x28: {name: voltage, value: daly.voltage, step: 0.1 V}
+    0x29: {name: current, value: daly.current, step: 0.1 A, zero: 30000}
     0x2A: {value: soc, step: 0.1 %}
     0x2B: {value: cell.max, step: 1 mV}
     0x2C: {value: cell.min, step: 1 mV}
-    0x2D: {value: daly.ntc_max, step: 1 °C, zero: 40}
-    0x2E: {value: daly.ntc_min, step: 1 °C, zero: 40}
+    0x2D: {name: ntc.max, value: daly.ntc_max, step: 1 °C, zero: 40}
+    0x2E: {name: ntc.min, value: daly.ntc_min, step: 1 °C, zero: 40}
     0x2F: {value: state, enum: {idle: 0, charging: 1, discharging: 2}}
-    0x30: {value: daly.remaining, step: 0.1 Ah}
+    0x30: {name: gauge.remaining, value: daly.remaining, step: 0.1 Ah}
     0x31: cells
     0x32: ntcs
     0x33: cycles
-    0x34: daly.balancing
+    0x34: {name: balancer, value: daly.balancing}
     0x35: fet.charge
     0x36: fet.discharge
-    0x37: {value: daly.cell_mean, step: 1 mV}
+    0x37: {name: cell.mean, value: daly.cell_mean, step: 1 mV}
     0x38: {value: cell.spread, step: 1 mV}
-    0x39: {value: daly.power, step: 1 W}
-    0x3A: {value: daly.alarm_words, count: 4, about: "The bytes of A5 id 98, the even one in the low half"}
+    0x39: {name: power, value: daly.power, step: 1 W}
+    0x3A: {name: alarm_words, value: daly.alarm_words, count: 4, about: "The bytes of A5 id 98, the even one in the low half"}
     0x3E: {value: balancing, type: set, words: 2}
     0x40: {value: 30000, about: Current of an active balancer}
     0x42: {value: ntc.mos, step: 1 °C, zero: 40, when: ntc.mos.ok, absent: 0xFFFF}
     0x43: {value: 0xFFFF, count: 4}
-    0x57: {value: daly.serial_number, type: text, words: 12}
+    0x57: {name: serial_number, value: daly.serial_number, type: text, words: 12}
 
     0x80: {value: param.rated_capacity, step: 0.1 Ah}
     0x81: {value: param.nominal_cell_voltage, step: 1 mV}
@@ -137,7 +137,7 @@ modbus_d2:
     0xB1: {value: param.hardware_version, type: text, words: 8}
     0xB9: {value: param.battery_code, type: text, words: 16}
     0xC9: {value: param.password, type: text, words: 3}
-    0xCC: {value: daly.production_date, type: date, write: param.production_date}
+    0xCC: {name: production_date, value: daly.production_date, type: date, write: param.production_date}
     0xCF: param.balance_enabled
     0xD4: {value: clock, type: datetime, write: true}
     0xD7: 0
@@ -155,10 +155,10 @@ modbus_81:
   registers:
     0x000: {value: cell.*.voltage, step: 1 mV, count: 48}
     0x030: {value: ntc.cell.*, step: 1 °C, zero: 40, count: 8, when: ntc.cell.*.ok, absent: 0xFF}
-    0x038: {value: daly.voltage, step: 0.1 V}
-    0x039: {value: daly.current, step: 0.1 A, zero: 30000}
+    0x038: {name: voltage, value: daly.voltage, step: 0.1 V}
+    0x039: {name: current, value: daly.current, step: 0.1 A, zero: 30000}
     0x03A: {value: soc, step: 0.1 %}
-    0x03B: daly.counter
+    0x03B: {name: counter, value: daly.counter}
     0x03C: cells
     0x03D: ntcs
     0x03E: {value: cell.max, step: 1 mV}
@@ -166,23 +166,23 @@ modbus_81:
     0x040: {value: cell.min, step: 1 mV}
     0x041: cell.lowest
     0x042: {value: cell.spread, step: 1 mV}
-    0x043: {value: daly.ntc_max, step: 1 °C, zero: 40, absent: 0xFF}
+    0x043: {name: ntc.max, value: daly.ntc_max, step: 1 °C, zero: 40, absent: 0xFF}
     0x044: ntc.highest
-    0x045: {value: daly.ntc_min, step: 1 °C, zero: 40, absent: 0xFF}
+    0x045: {name: ntc.min, value: daly.ntc_min, step: 1 °C, zero: 40, absent: 0xFF}
     0x046: ntc.lowest
     0x047: {value: ntc.spread, step: 1 K, when: ntc.highest}
     0x048: {value: state, enum: {idle: 0, charging: 1, discharging: 2}}
-    0x04B: {value: daly.remaining, step: 0.1 Ah}
+    0x04B: {name: gauge.remaining, value: daly.remaining, step: 0.1 Ah}
     0x04C: cycles
-    0x04D: daly.balancing
+    0x04D: {name: balancer, value: daly.balancing}
     0x04E: {value: 30000, about: Current of an active balancer}
     0x04F: {value: balancing, type: set, words: 3}
     0x052: fet.charge
     0x053: fet.discharge
     0x054: fet.precharge
     0x055: heater
-    0x057: {value: daly.cell_mean, step: 1 mV}
-    0x058: {value: daly.power, step: 1 W}
+    0x057: {name: cell.mean, value: daly.cell_mean, step: 1 mV}
+    0x058: {name: power, value: daly.power, step: 1 W}
     0x05A: {value: ntc.mos, step: 1 °C, zero: 40, when: ntc.mos.ok, absent: 0xFF}
     0x05B: {value: 0xFF, about: "Board temperature: no sensor"}
     0x060: 30000
@@ -191,7 +191,7 @@ modbus_81:
     0x06A: 30000
     0x06B: 48
     0x06C: {value: soc, step: 0.1 %}
-    0x06D: {value: daly.alarm_levels, count: 7, about: "B0 to B13, the even byte in the low half"}
+    0x06D: {name: alarm_levels, value: daly.alarm_levels, count: 7, about: "B0 to B13, the even byte in the low half"}
     0x074: 30000
     0x075: 2941
     0x076: 0xFFFE
@@ -237,7 +237,7 @@ modbus_81:
     0x122: param.discharge_switch
     0x123: {value: clock, type: datetime, write: true}
     0x126: {value: param.password, type: text, words: 3}
-    0x129: {value: daly.production_date, type: date, write: param.production_date}
+    0x129: {name: production_date, value: daly.production_date, type: date, write: param.production_date}
     0x12B: param.register_12b
     0x12C: param.register_12c
     0x12D: param.register_12d
@@ -311,7 +311,7 @@ modbus_81:
     0x178: {value: param.software_version, type: text, words: 7, write: false}
     0x17F: {value: param.hardware_version, type: text, words: 7}
     0x186: {value: param.product_name, type: text, words: 7}
-    0x18D: {value: daly.serial_number, type: text, words: 7, write: param.serial_number}
+    0x18D: {name: serial_number, value: daly.serial_number, type: text, words: 7, write: param.serial_number}
     0x19B: {value: param.battery_code, type: text, words: 16}
     0x1C3: {value: param.cell_overvoltage_l3, step: 1 mV}
     0x1C4: {value: param.cell_overvoltage_l3_release, step: 1 mV}

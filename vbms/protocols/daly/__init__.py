@@ -9,6 +9,7 @@ from vbms.protocols.daly.view import StrictView, View
 from vbms.protocols.modbus.registers import RegisterMap
 from vbms.protocols.modbus.rtu import crc16
 from vbms.protocols.modbus.schema import MapFile
+from vbms.protocols.modbus.survey import ReadableMap
 from vbms.spec.library import ROOT
 from vbms.spec.yaml_file import Document
 
@@ -38,6 +39,9 @@ class DalyDefinition(SerialDefinition):
 
     def unit(self, device: Device) -> int:
         return slaves.D2
+
+    def readable(self, device: Device) -> list[ReadableMap]:
+        return [ReadableMap(self.map_d2, slaves.READ, View(device))]
 
     def open(self, device: Device) -> SerialSession:
         return Session(device, self.map_d2, self.map_81)

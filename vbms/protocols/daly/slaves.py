@@ -112,7 +112,7 @@ class Slave(ABC):
 
     def _named(self, start: int, data: bytes) -> dict[str, Any]:
         named = self._registers.named(self._board, start, data)
-        return {name.removeprefix("daly."): value for name, value in named.items() if not name.startswith("0x")}
+        return {name: value for name, value in named.items() if not name.startswith("0x")}
 
     def _read_reply(self, data: bytes) -> bytes:
         return with_crc(bytes((self._reply_address(), READ, len(data))) + data)
