@@ -66,7 +66,7 @@ class Module:
         return self._radio.powered and self._radio.plugged and not self._closing
 
     def _changed(self) -> None:
-        # The central is let go here, since a reboot may be over before the task next runs.
+        # The central is let go here, since the power may be back before the task next runs.
         if not self._on:
             self._let_go()
         self._stale.set()

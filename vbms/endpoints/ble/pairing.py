@@ -4,6 +4,7 @@ import re
 
 from bumble import smp
 from bumble.device import Connection, Device
+from bumble.keys import MemoryKeyStore
 from bumble.pairing import PairingConfig, PairingDelegate
 
 from vbms.endpoints.base import Radio
@@ -50,5 +51,12 @@ def accept_pairing(device: Device, radio: Radio) -> None:
             identity_address_type=kinds.PUBLIC if connection.self_address.is_public else kinds.RANDOM,
         )
 
+    def remember_by_address(connection: Connection) -> None:
+        # Some hosts name one address as their identity, and come back with the one that they connected from.
+        address = str(connection.peer_address)
+        connection.on(connection.EVENT_PAIRING, lambda keys: bonds.all_keys.update({address: keys}))
+
+    device.keystore = bonds = MemoryKeyStore()
+    device.on(device.EVENT_CONNECTION, remember_by_address)
     device.pairing_config_factory = configure
     device.smp_manager.session_proxy = _Session
