@@ -28,7 +28,7 @@ ports:
   uart: {medium: serial, rate: 9600, reply_delay: 20 ms, protocols: [ayaa]}
   lcd: {medium: serial, rate: 9600, reply_delay: 20 ms, protocols: [ayaa]}
   rs485: {medium: serial, rate: 9600, reply_delay: 20 ms, protocols: [ayaa]}
-  can: {medium: can, rate: 250000, reply_delay: 2 ms, protocols: [j1939, pylontech, charger]}
+  can: {medium: can, rate: 250000, reply_delay: 2 ms, protocols: [pylontech, charger]}
   ble: {medium: ble, rate: 9600, reply_delay: 60 ms, profile: ayaa, protocols: [ayaa]}
 
 parameters:

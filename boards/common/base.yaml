@@ -51,7 +51,8 @@ gauge:
   cycle: 100 %
   full:
     - protection.cell_overvoltage or protection.pack_overvoltage
-    - cell.mean >= param.full_voltage and current < 0.05 A * capacity
+    - charger_present and fet.charge and cell.mean >= param.full_voltage and current < 0.05 A * capacity
+    - charger_present and fet.charge and cell.mean >= param.full_voltage and state == idle
   full_voltage: {lfp: 3.45 V, nmc: 4.15 V, sodium: 3.85 V, lto: 2.6 V}
 
 limits:

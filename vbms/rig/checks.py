@@ -1,0 +1,72 @@
+"""Checks that stored state, already of the right types, makes sense for a board."""
+
+from vbms.firmware.memory import Eeprom, Ram
+from vbms.hardware.pack import Pack, SavedPack
+from vbms.hardware.terminals import Terminals
+from vbms.spec.board import BoardSpec
+from vbms.spec.conditions import STATES
+from vbms.spec.errors import Error
+
+
+def require(sound: object, what: str) -> None:
+    if not sound:
+        raise Error(f"it is damaged: {what} cannot be right")
+
+
+def check_eeprom(eeprom: Eeprom, spec: BoardSpec) -> None:
+    """Also restores the parameters' types, since JSON tools write 5.0 as 5. One of another protocol's is kept."""
+    counts = eeprom.counts
+    require(0.01 <= counts.capacity <= 1e5 and 0 <= counts.remaining <= counts.capacity + 0.01, "the gauge")
+    require(all(0 <= getattr(counts, name) <= 1e15 for name in counts.__struct_fields__), "the gauge")
+    require(abs(eeprom.clock) < 1e11 and abs(eeprom.log_time) < 1e11, "the clock")
+    require(all(0 <= point.second <= 1e10 for point in eeprom.log), "the log")
+    for name, value in eeprom.parameters.items():
+        if parameter := spec.parameters.get(name):
+            value = eeprom.parameters[name] = parameter.parse(value)
+            # A range that depends on another parameter binds only when the value is written.
+            if not isinstance(parameter.low, str) and not isinstance(parameter.high, str):
+                parameter.check(value, {})
+
+
+def check_ram(ram: Ram, spec: BoardSpec) -> None:
+    rows = {
+        f"{kind}.{row.name}"
+        for row in spec.rows
+        for kind in (("protection", "demoted") if row.protects else ("alarm",))
+    }
+    cells = range(1, spec.size.cells + 1)
+    require(ram.mode in spec.modes and ram.state in STATES, "the mode")
+    require(ram.active.keys() <= rows, "a protection")
+    require(all(number in cells for number in (*ram.balancer.cells, ram.balancer.receiver or 1)), "the balancer")
+    require(all(len(volts) == len(cells) for _, _, volts in ram.trail), "the cells' trend")
+    times = [
+        *ram.timers.values(),
+        *ram.active.values(),
+        *ram.flags.values(),
+        ram.booted_at,
+        ram.mode_since,
+        ram.active_at,
+    ]
+    require(
+        all(0 <= time < 1e11 for time in (*times, ram.heard_at, ram.state_since, ram.balancer.chosen_at)), "a timer"
+    )
+
+
+def check_pack(saved: SavedPack, pack: Pack) -> None:
+    count, faults = pack.spec.size.cells, saved.faults
+    require(len(saved.cells) == count, "the number of cells")
+    for cell in saved.cells:
+        traits = cell.traits
+        require(0.005 <= traits.capacity <= 1e5 and 0 < traits.resistance < 1e8 and 0 <= cell.burnt <= 1, "a cell")
+        amounts = cell.soc, cell.amps1, cell.amps2, traits.bleed, traits.leak, traits.held or 0
+        require(all(abs(amount) < 1e7 for amount in amounts) and -140 < cell.temperature <= 1000, "a cell")
+    require(-100 < saved.ambient < 200 and abs(saved.amps) < 1e7 and abs(saved.drive.consumption) < 1e4, "the pack")
+    require(all(1 <= number <= count for number in faults.open_wire), "a fault")
+    require({*faults.ntc_open, *faults.ntc_short, *saved.held_ntcs} <= set(pack.sensors.names), "a sensor")
+
+
+def check_terminals(terminals: Terminals) -> None:
+    load, charger = terminals.load, terminals.charger
+    require(load is None or (load.unit == "ohm") * 1e-4 <= load.amount <= 1e9, "the load")
+    require(charger is None or (0 <= charger.voltage <= 1000 and 0 <= charger.current <= 1e5), "the charger")
+    require(0 <= terminals.capacitance <= 100 and 0 <= (terminals.capacitor_volts or 0) < 1e4, "the load")

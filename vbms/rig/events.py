@@ -1,0 +1,51 @@
+"""What has happened on a rig, for live views, logs and the reports of failed tests."""
+
+from collections import deque
+from collections.abc import Callable
+from typing import Generic, NamedTuple, TypeVar
+
+from vbms.protocols.base import CanFrame
+from vbms.spec.parameters import Value
+
+T = TypeVar("T")
+
+
+class Event(NamedTuple):
+    time: float
+    board: str  # empty for the rig itself
+    # trip, release, alarm, alarm_cleared, fet, mode, state, heater, balancing, flight, storage, gauge, setting,
+    # update, boot, fault, or warning
+    kind: str
+    name: str
+    text: str
+    value: Value | None = None
+    limit: float | None = None
+
+    def __str__(self) -> str:
+        name = "" if self.name == self.kind else f" {self.name}"
+        return f"{self.time:12.3f} s  {self.board or 'rig'}: {self.kind.replace('_', ' ')}{name}: {self.text}"
+
+
+class Traffic(NamedTuple):
+    """A frame that a board sent, or a piece of what a host sent."""
+
+    time: float
+    wall: float  # seconds since 1970
+    board: str
+    port: str
+    from_board: bool
+    data: bytes | CanFrame
+    request: bytes | None = None  # on a serial line, what a reply answers
+
+
+class Log(Generic[T]):
+    """The latest entries, and listeners that are called on the rig's thread with each new one."""
+
+    def __init__(self, size: int) -> None:
+        self.latest: deque[T] = deque(maxlen=size)
+        self.listeners: list[Callable[[T], None]] = []
+
+    def add(self, entry: T) -> None:
+        self.latest.append(entry)
+        for listener in tuple(self.listeners):
+            listener(entry)

@@ -1,0 +1,69 @@
+"""The port of a Bluetooth module: a byte stream, with a radio's settings."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from vbms.rig.ports.base import Port
+from vbms.rig.ports.serial import SerialLine
+from vbms.spec.catalogue import BOARDS
+from vbms.spec.errors import unknown
+
+if TYPE_CHECKING:
+    from vbms.endpoints.ble.profile import Profile
+
+
+class BlePort(Port):
+    @cached_property
+    def profile(self) -> "Profile":
+        from vbms.endpoints.ble.profile import PROFILES
+
+        product = BOARDS.load(self.board.options.model)
+        return product.beside(PROFILES, str(self.spec.profile), "ports", self.spec.name, "profile")
+
+    @cached_property
+    def settings(self) -> dict[str, Any]:
+        """Those that differ from the profile's."""
+        return {}
+
+    def get(self, name: str) -> Any:
+        if name not in self.profile.settings:
+            raise unknown(f"setting of {self.name}:", name, self.profile.settings)
+        return self.settings.get(name, self.profile.settings[name].default)
+
+    def set(self, name: str, value: Any) -> None:
+        self.get(name)
+        setting = self.profile.settings[name]
+        parsed = setting.default if value is None else setting.parse(value)
+        setting.check(parsed, {})
+        self.settings[name] = parsed
+        self.changed()
+
+    def save(self) -> dict[str, Any]:
+        return {"settings": dict(self.settings)}
+
+    def load(self, saved: dict[str, Any]) -> None:
+        self.settings.clear()
+        for name, value in saved.get("settings", {}).items():
+            self.set(name, value)
+
+
+class RadioLine(SerialLine):
+    @property
+    def _port(self) -> BlePort:
+        assert isinstance(self.ports[0], BlePort)
+        return self.ports[0]
+
+    @property
+    def powered(self) -> bool:
+        return self._port.board.firmware.mode.bluetooth
+
+    @property
+    def profile(self) -> "Profile":
+        return self._port.profile
+
+    def get(self, name: str) -> Any:
+        self._port.board.clock.sync()
+        return self._port.board.get(name)
+
+    def setting(self, name: str) -> Any:
+        return self._port.get(name)

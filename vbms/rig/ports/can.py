@@ -1,0 +1,121 @@
+"""A CAN bus. Its nodes keep the wall clock's time, whatever the rig's speed."""
+
+import asyncio
+from collections import deque
+from collections.abc import Callable
+
+from vbms.endpoints.base import Connection
+from vbms.protocols.base import CanDefinition, CanFrame, CanSession
+from vbms.rig.ports.base import Line, Port
+
+_MAX_CHAIN = 10_000  # frames that one frame may cause; nodes that answer each other for ever get no more
+
+
+class CanPort(Port):
+    @property
+    def rate(self) -> int:
+        return self.board.firmware.parameters.get("can_bitrate") or self.definition.header.bitrate or self.spec.rate
+
+
+class CanLine(Line):
+    def __init__(self, name: str, ports: list[Port]) -> None:
+        super().__init__(name, ports)
+        self._hosts: list[Callable[[CanFrame], None]] = []
+        self._nodes = [_Node(port, self) for port in ports]
+        self._queue: deque[tuple[CanFrame, object]] = deque()
+        self._carrying = False
+        self._live = len(ports) > 1  # a lone node starts when someone listens
+        self.watch(self._update_nodes)
+        self.changed()
+
+    def connect(self, deliver: Callable[[CanFrame], None]) -> Connection[CanFrame]:
+        def send(frame: CanFrame, rate: int | None) -> None:
+            if rate in (None, self.rate):
+                self._update_nodes()
+                self.carry([frame], deliver)
+
+        self._hosts.append(deliver)
+        self._live = True
+        self.changed()
+        return Connection(send, lambda: self._hosts.remove(deliver) if deliver in self._hosts else None)
+
+    def carry(self, frames: list[CanFrame], sender: object) -> None:
+        """Gives frames to everyone but their sender, in order, and then whatever they cause."""
+        self._queue.extend((frame, sender) for frame in frames)
+        if self._carrying:
+            return
+        self._carrying = True
+        try:
+            for _ in range(_MAX_CHAIN):
+                if not self._queue:
+                    break
+                frame, sender = self._queue.popleft()
+                for host in tuple(self._hosts):
+                    if host is not sender:
+                        host(frame)
+                for node in self._nodes:
+                    if node is not sender:
+                        node.receive(frame, from_host=not isinstance(sender, _Node))
+        finally:
+            self._carrying = False
+            self._queue.clear()
+
+    def close(self) -> None:
+        self._live = False
+        self._update_nodes()
+
+    def _update_nodes(self) -> None:
+        for node in self._nodes:
+            node.update(self._live and node.port.rate == self.rate)
+
+
+class _Node:
+    def __init__(self, port: Port, line: CanLine) -> None:
+        self.port = port
+        self._line = line
+        self._session: CanSession | None = None
+        self._boots = 0
+        self._poll: asyncio.TimerHandle | None = None
+
+    def update(self, live: bool) -> None:
+        """A session lasts from a start or a waking to the next sleep or restart."""
+        board, definition = self.port.board, self.port.definition
+        assert isinstance(definition, CanDefinition)
+        if not (live and board.answers):
+            self._session = None
+        elif self._session is None or self._boots != board.firmware.eeprom.boots:
+            self._boots = board.firmware.eeprom.boots
+            self._session = definition.open(board, self._line.loop.time())
+        self._arm()
+
+    def receive(self, frame: CanFrame, from_host: bool) -> None:
+        board = self.port.board
+        board.clock.sync()
+        if from_host:
+            self.port.tap(False, frame)
+        if self._session and board.answers:
+            losses = board.power_losses
+            frames = self._session.receive(frame, self._line.loop.time())
+            self._send(frames if board.power_losses == losses else [])
+        elif from_host and not board.answers:
+            board.pulse(f"traffic.{self.port.spec.name}")
+
+    def _polled(self) -> None:
+        self._poll = None
+        self.port.board.clock.sync()
+        if self._session and self.port.board.answers:
+            self._send(self._session.poll(self._line.loop.time()))
+
+    def _send(self, frames: list[CanFrame]) -> None:
+        for frame in frames:
+            self.port.tap(True, frame)
+        self._line.carry(frames, self)
+        self._arm()
+
+    def _arm(self) -> None:
+        due = self._session.due() if self._session else None
+        if self._poll and self._poll.when() != due:
+            self._poll.cancel()
+            self._poll = None
+        if due is not None and self._poll is None:
+            self._poll = self._line.loop.call_at(due, self._polled)
