@@ -1,11 +1,13 @@
 """A pty that behaves like a Lawicel serial CAN adapter."""
 
+import logging
 import re
 
 from vbms.endpoints.base import Connection, Line, Shared
 from vbms.endpoints.can.base import CanTransport, fits, hex_id
 from vbms.endpoints.pseudo_terminal import PseudoTerminal
 from vbms.protocols.base import CanFrame
+from vbms.spec.errors import Error
 
 _OK, _REFUSED = b"\r", b"\a"
 _LONGEST_LINE = 160  # holds a CAN FD frame, so that one is refused whole
@@ -44,6 +46,7 @@ class Slcan(CanTransport):
     def __init__(self, line: Line[CanFrame], link: str | None, shared: Shared) -> None:
         self._line = line
         self._connection: Connection[CanFrame] | None = None
+        self._plugged = True
         self._reset()
         self._pty = PseudoTerminal(self._received, shared, link=link, hung_up=self._reset)
         self._unwatch = line.watch(self._follow_plug)
@@ -68,11 +71,15 @@ class Slcan(CanTransport):
         self._partial = b""
 
     def _follow_plug(self) -> None:
-        self._pty.plug(self._line.plugged)
-        if self._line.plugged:
-            self._publish()
-        else:
-            self._reset()
+        if self._plugged == self._line.plugged:
+            return
+        self._plugged = self._line.plugged
+        self._reset()
+        try:
+            self._pty.plug(self._plugged)
+        except Error as error:
+            logging.getLogger("vbms").error("%s stays unplugged: %s", self._line.name, error)
+        self._publish()
 
     def _received(self, data: bytes) -> None:
         *lines, rest = re.split(rb"\r\n?|\n", self._partial + data)

@@ -96,7 +96,8 @@ def check_form(binding: Binding) -> None:
         return
     sources = [binding.source is not None, binding.any, binding.all, binding.none, binding.text is not None]
     if sum(map(bool, sources)) != 1:
-        raise Error("a rule has exactly one of the keys from, any, all, none and text")
+        hint = "; to drop one that comes through extends, set it to null" if sum(map(bool, sources)) else ""
+        raise Error(f"a rule has exactly one of the keys from, any, all, none and text{hint}")
     if binding.text is not None and (_computes(binding) or binding.map is not None):
         raise Error("text goes with no key but skip")
     if binding.skip < 0 or (binding.skip and binding.text is None):
