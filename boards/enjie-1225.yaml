@@ -202,6 +202,7 @@ flags:
     set: ntc.min <= param.heater_on for 1 s
     clear: ntc.min >= param.heater_off
     source: "6.1"
+  charged: {set: soc >= 100 %, clear: soc < param.recharge_soc, about: Full and waiting to recharge, source: "assumed: sibling"}
   heater_forced: {set: command.heater_on, clear: command.heater_off, lasts: 1 h, source: "assumed: sibling"}
   undervoltage: {is: protection.cell_undervoltage or protection.pack_undervoltage, source: "7.3"}
   may_balance:

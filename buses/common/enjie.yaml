@@ -52,7 +52,7 @@ parameters:
   activation_enabled: {default: false, about: "Switch 6.4, automatic activation; stored only"}
   active_limiter_enabled: {default: false, about: Switch 6.6; stored only}
   passive_limiter_enabled: {default: false, about: Switch 6.7; stored only}
-  history_enabled: {default: false, about: Switch 7.2; stored only}
+  history_enabled: {default: false, about: "Write history records, on a board that keeps them"}
   lcd_enabled: {default: true, about: Switch 7.3; stored only}
   bluetooth_enabled: {default: true, about: Switch 7.4; stored only}
   auto_addressing_enabled: {default: false, about: Switch 7.5; stored only}

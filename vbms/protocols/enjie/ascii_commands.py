@@ -109,8 +109,7 @@ def _calibrate(exchange: Exchange, request: Values) -> bytes:
         if round(abs(current - reference), 6) > _AMPS_WITHIN:
             raise Error("the reference is too far from the reading")
         gain = "param.charge_current_gain" if current > 0 else "param.discharge_current_gain"
-        offset = device.get("param.current_offset")
-        device.write(_scaled(device, gain, current - offset, reference - offset) | {"param.current_calibrated": True})
+        device.write(_scaled(device, gain, current, reference) | {"param.current_calibrated": True})
     elif kind == 2:
         reference, mean = request["reference"] / 1000, device.get("cell.mean")
         if round(abs(mean - reference), 6) >= _VOLTS_WITHIN:

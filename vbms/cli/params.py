@@ -1,0 +1,111 @@
+"""`vbms params`: a board's settings, to and from the XML file of Enjie's PC tool."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import vbms
+from vbms.cli._flags import FILE, board_flags, board_options
+from vbms.spec.errors import Error
+from vbms.spec.yaml_file import read_text
+
+if TYPE_CHECKING:
+    from vbms.protocols.enjie.block import Block
+    from vbms.rig.handles import Bms
+
+_state_flag = click.option("--state", type=FILE, metavar="DIR", help="The folder that keeps the board's EEPROM.")
+_name_flag = click.option("--name", metavar="NAME", help="The board's name in that folder.  [default: its model]")
+
+
+def import_parameters(bms: "Bms", path: str | Path) -> None:
+    """Stores all of a BatteryMonitor file's settings in the board, or raises Error and stores none."""
+    from vbms.protocols.enjie.parameter_file import import_text
+
+    block, text = _block(bms), read_text(Path(path))
+    bms._bench.call(lambda: import_text(block, bms._board, text, Path(path)))
+
+
+def export_parameters(bms: "Bms") -> str:
+    """The board's settings, as the text of a BatteryMonitor file."""
+    from vbms.protocols.enjie.parameter_file import export_text
+
+    block = _block(bms)
+    return bms._bench.call(lambda: export_text(block, bms._board))
+
+
+def _block(bms: "Bms") -> "Block":
+    from vbms.protocols.enjie.definition import EnjieDefinition
+
+    for port in bms._board.ports.values():
+        if isinstance(port.definition, EnjieDefinition):
+            return port.definition.block
+    raise Error(f"{bms.name} has no parameter file: that is for a board that speaks the protocol enjie or enjie-ble")
+
+
+def _stored_size(state: Path | None, model: str, name: str | None) -> dict[str, Any] | None:
+    """The options that the board in the folder was made with; None if it is not there."""
+    from vbms.rig.state_folder import parse
+
+    if state is None or not (path := state / f"{name or Path(model).stem}.json").exists():
+        return None
+    try:
+        board = parse(path.read_bytes()).board
+    except (Error, OSError):
+        return {}  # the rig will say what is wrong with it
+    if board.model != Path(model).stem:
+        return {}
+    return {key: getattr(board, key) for key in ("cells", "chemistry", "rating", "capacity")}
+
+
+@click.group("params")
+def command() -> None:
+    """Import or export the XML parameter file of Enjie's PC tool."""
+
+
+@command.command("export")
+@click.argument("model")
+@click.option("-o", "--output", type=FILE, metavar="FILE.xml", help="Write here instead of to stdout.")
+@click.option("--force", is_flag=True, help="Replace that file if it exists.")
+@_state_flag
+@_name_flag
+@board_flags
+def export(model: str, output: Path | None, force: bool, state: Path | None, name: str | None, **flags: Any) -> None:
+    """Write the settings of the board in --state, or else the model's defaults."""
+    size = _stored_size(state, model, name)
+    if state and size is None:
+        raise Error(f"{state} holds no board named {name or Path(model).stem}; leave --state out for the defaults")
+    with vbms.Rig(state=state) as rig:
+        data = export_parameters(rig.add(model, name, **(size or {}) | board_options(flags))).encode()
+    if output is None:
+        click.echo(data, nl=False)
+        return
+    try:
+        with output.open("wb" if force else "xb") as file:
+            file.write(data)
+    except FileExistsError:
+        raise Error(f"{output} exists; give --force to replace it") from None
+    except OSError as error:
+        raise Error(f"{output}: cannot write it: {error.strerror}") from None
+
+
+@command.command("import")
+@click.argument("model")
+@click.argument("file", metavar="FILE.xml", type=FILE)
+@_state_flag
+@_name_flag
+@board_flags
+def import_(model: str, file: Path, state: Path | None, name: str | None, **flags: Any) -> None:
+    """Store a file's settings in the board in --state. Without --state, only check them."""
+    size = _stored_size(state, model, name)
+    options = (size or {}) | board_options(flags)
+    if size is None:
+        # A trial first, so that a refused file leaves no new board behind in the folder.
+        with vbms.Rig() as rig:
+            import_parameters(rig.add(model, name, **options), file)
+    if state is None:
+        click.echo(f"{file} suits {model}. Give --state to store it.")
+        return
+    with vbms.Rig(state=state) as rig:
+        import_parameters(rig.add(model, name, **options), file)
+    click.echo(f"Stored {file} in {state}.")
