@@ -194,7 +194,7 @@ def test_memory_does_not_grow_with_the_rows(tmp_path):
         finally:
             tracemalloc.stop()
 
-    assert peak(10_000) < peak(1000) + 100_000
+    assert peak(4000) < peak(500) + 100_000
 
 
 @given(

@@ -152,8 +152,11 @@ class CircuitFit:
         count = len(self._points)
         series = solution[count:-2]
         r0 = float(np.interp(50, _R0_SOCS, series))
-        if r0 < 1e-6:
-            raise Error("the voltage does not rise with the charge current; is --positive the wrong way round?")
+        if r0 < 1e-6 or max(r0, *solution[-2:]) > 10:
+            raise Error(
+                f"the fit gives {r0:.3g}, {solution[-2]:.3g} and {solution[-1]:.3g} ohm, which no cell part can have; "
+                "check --positive, --current-unit and --voltage-column"
+            )
         # A strictly rising curve gives every voltage one SOC.
         volts = np.round(solution[:count], 4)
         volts = np.maximum.accumulate(volts - 1e-4 * np.arange(count)) + 1e-4 * np.arange(count)
