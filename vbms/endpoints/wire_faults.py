@@ -6,8 +6,10 @@ from typing import Any
 from vbms.endpoints.wire_fault_values import KINDS, Fault, read_fault, show_fault
 from vbms.protocols.base import CanFrame
 from vbms.spec.errors import Error, unknown
+from vbms.spec.quantity import whole
 
 _SPLIT_PAUSE = 0.005  # long enough for a host to read each piece by itself
+_UNUSED = Random(0)
 _MEDIA = {"serial": "a serial", "can": "a CAN", "ble": "a Bluetooth"}
 
 Piece = tuple[float, bytes]  # the pause before it, and its bytes
@@ -36,13 +38,21 @@ class WireFaults:
         self._check(name)
         return show_fault(name, self.active.get(name))
 
-    def snapshot(self) -> dict[str, Any]:
-        return {"set": {name: self.get(name) for name in self.active}, "draws": dict(self._draws)}
+    def save(self) -> dict[str, Any]:
+        saved = {"faults": {name: self.get(name) for name in self.active}, "draws": dict(self._draws)}
+        return {key: value for key, value in saved.items() if value}
 
-    def restore(self, state: dict[str, Any]) -> None:
-        active = {name: fault for name, value in state["set"].items() if (fault := self._read(name, value))}
-        self._draws = {name: int(count) for name, count in state["draws"].items()}
-        self.active = active
+    def load(self, saved: dict[str, Any]) -> None:
+        faults, draws = saved.get("faults", {}), saved.get("draws", {})
+        if not (isinstance(faults, dict) and isinstance(draws, dict)):
+            raise Error(f"the saved faults of the port {self._port} are damaged")
+        draws = {name: whole(count, f"port.{self._port}: draws", 0, 10**12) for name, count in draws.items()}
+        self.active = {name: fault for name, value in faults.items() if (fault := self._read(name, value))}
+        self._draws = draws
+
+    def lateness(self) -> float:
+        """The seconds that the next reply is held back."""
+        return self.seconds("delay") + self.seconds("stall")
 
     def seconds(self, name: str) -> float:
         """The time that `delay`, `stall` or `min_gap` takes on this occasion."""
@@ -127,6 +137,3 @@ class WireFaults:
                 f"port.{self._port}.fault.{name} does not apply to {_MEDIA[self._medium]} port; "
                 f"valid there: {', '.join(self.names())}"
             )
-
-
-_UNUSED = Random(0)

@@ -9,7 +9,6 @@ from vbms.endpoints.base import Line, Shared, Transport
 from vbms.endpoints.serial.tcp import serve
 from vbms.endpoints.tcp_server import TcpClient
 from vbms.protocols.modbus.rtu import crc16, with_crc
-from vbms.spec.errors import Error
 
 _HEADER = struct.Struct(">HHH")  # transaction, protocol, length of the unit and the rest
 _BROADCAST, _THIS_DEVICE = 0, 255
@@ -32,9 +31,6 @@ class Master(Protocol):
 
 
 class ModbusLine(Line[bytes], Protocol):
-    @property
-    def modbus(self) -> bool: ...
-
     @property
     def unit(self) -> int | None:
         """The address of the board, if the line has only one."""
@@ -131,6 +127,4 @@ class _Gateway(TcpClient):
 
 
 async def open_transport(line: ModbusLine, argument: str | None, shared: Shared) -> Transport:
-    if not line.modbus:
-        raise Error(f"{line.name} does not speak Modbus, so it has no modbus-tcp; valid: pty, tcp, rfc2217")
     return await serve(line, argument, "", lambda: _Gateway(line))

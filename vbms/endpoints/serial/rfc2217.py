@@ -1,6 +1,7 @@
 """`rfc2217[:PORT]`: a serial port over Telnet, which carries the baud rate and the modem lines too."""
 
 import struct
+from itertools import groupby
 from typing import Any, cast
 
 from serial.rfc2217 import IAC, IAC_DOUBLED, PortManager
@@ -35,14 +36,15 @@ class _TelnetClient(LineClient):
 
     def received(self, data: bytes) -> None:
         try:
-            payload = b"".join(self._telnet.filter(data))
+            by_rate = groupby(self._telnet.filter(data), lambda _: self._settings.baudrate)
+            pieces = [(b"".join(piece), rate) for rate, piece in by_rate]
         except (KeyError, TypeError, struct.error):  # how PortManager meets a malformed option
             self.close()
             return
+        for piece, rate in pieces:
+            self.connection.send(piece, rate)
         if len(self._telnet.suboption or b"") > _LONGEST_OPTION:
             self.close()
-        elif payload:
-            self.connection.send(payload, self._settings.baudrate)
 
     def deliver(self, data: bytes) -> None:
         self.write(data.replace(IAC, IAC_DOUBLED))

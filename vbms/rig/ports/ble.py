@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from vbms.rig.ports.base import Port
 from vbms.rig.ports.serial import SerialLine
 from vbms.spec.catalogue import BOARDS
-from vbms.spec.errors import unknown
+from vbms.spec.errors import Error
 
 if TYPE_CHECKING:
     from vbms.endpoints.ble.profile import Profile
@@ -27,11 +27,13 @@ class BlePort(Port):
 
     def get(self, name: str) -> Any:
         if name not in self.profile.settings:
-            raise unknown(f"setting of {self.name}:", name, self.profile.settings)
+            return super().get(name)
         return self.settings.get(name, self.profile.settings[name].default)
 
     def set(self, name: str, value: Any) -> None:
-        self.get(name)
+        if name not in self.profile.settings:
+            super().set(name, value)
+            return
         setting = self.profile.settings[name]
         parsed = setting.default if value is None else setting.parse(value)
         setting.check(parsed, {})
@@ -39,12 +41,19 @@ class BlePort(Port):
         self.changed()
 
     def save(self) -> dict[str, Any]:
-        return {"settings": dict(self.settings)}
+        return super().save() | {"settings": dict(self.settings)}
 
     def load(self, saved: dict[str, Any]) -> None:
+        settings = saved.get("settings", {})
+        if not isinstance(settings, dict):
+            raise Error(f"the saved settings of {self.name} are damaged")
+        super().load(saved)
         self.settings.clear()
-        for name, value in saved.get("settings", {}).items():
+        for name, value in settings.items():
             self.set(name, value)
+
+    def _setting_names(self) -> list[str]:
+        return [*self.profile.settings, *super()._setting_names()]
 
 
 class RadioLine(SerialLine):

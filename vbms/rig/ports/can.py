@@ -5,6 +5,8 @@ from collections import deque
 from collections.abc import Callable
 
 from vbms.endpoints.base import Connection
+from vbms.endpoints.outbox import Outbox
+from vbms.endpoints.wire import can_time
 from vbms.protocols.base import CanDefinition, CanFrame, CanSession
 from vbms.rig.ports.base import Line, Port
 
@@ -30,7 +32,7 @@ class CanLine(Line):
 
     def connect(self, deliver: Callable[[CanFrame], None]) -> Connection[CanFrame]:
         def send(frame: CanFrame, rate: int | None) -> None:
-            if rate in (None, self.rate):
+            if rate in (None, self.rate) and self.plugged:
                 self._update_nodes()
                 self.carry([frame], deliver)
 
@@ -51,7 +53,7 @@ class CanLine(Line):
                     break
                 frame, sender = self._queue.popleft()
                 for host in tuple(self._hosts):
-                    if host is not sender:
+                    if host is not sender or self.echoes:
                         host(frame)
                 for node in self._nodes:
                     if node is not sender:
@@ -60,9 +62,17 @@ class CanLine(Line):
             self._carrying = False
             self._queue.clear()
 
+    def faults_changed(self) -> None:
+        super().faults_changed()
+        for node in self._nodes:
+            if not node.port.plugged:
+                node.outbox.clear()
+
     def close(self) -> None:
         self._live = False
         self._update_nodes()
+        for node in self._nodes:
+            node.outbox.clear()
 
     def _update_nodes(self) -> None:
         for node in self._nodes:
@@ -72,6 +82,7 @@ class CanLine(Line):
 class _Node:
     def __init__(self, port: Port, line: CanLine) -> None:
         self.port = port
+        self.outbox: Outbox[CanFrame] = Outbox(lambda frame: self._put_on_bus([frame]))
         self._line = line
         self._session: CanSession | None = None
         self._boots = 0
@@ -89,28 +100,49 @@ class _Node:
         self._arm()
 
     def receive(self, frame: CanFrame, from_host: bool) -> None:
-        board = self.port.board
+        port, board = self.port, self.port.board
         board.clock.sync()
         if from_host:
-            self.port.tap(False, frame)
-        if self._session and board.answers:
-            losses = board.power_losses
-            frames = self._session.receive(frame, self._line.loop.time())
-            self._send(frames if board.power_losses == losses else [])
-        elif from_host and not board.answers:
-            board.pulse(f"traffic.{self.port.spec.name}")
+            port.tap(False, frame)
+        if port.faults.active and port.misses_request():
+            return
+        if board.answers:
+            frames = self._ask(lambda session, now: session.receive(frame, now))
+            if frames:
+                port.start_gap()
+            self._send(frames, port.spec.reply_delay)
+        elif from_host:
+            board.pulse(f"traffic.{port.spec.name}")
 
     def _polled(self) -> None:
         self._poll = None
         self.port.board.clock.sync()
-        if self._session and self.port.board.answers:
-            self._send(self._session.poll(self._line.loop.time()))
+        if self.port.board.answers:
+            self._send(self._ask(lambda session, now: session.poll(now)), 0.0)
 
-    def _send(self, frames: list[CanFrame]) -> None:
+    def _ask(self, question: Callable[[CanSession, float], list[CanFrame]]) -> list[CanFrame]:
+        board = self.port.board
+        losses = board.power_losses
+        try:
+            frames = question(self._session, self._line.loop.time()) if self._session else []
+        except Exception:
+            self.port.report_failure()
+            self._session, frames = None, []
+        return frames if board.power_losses == losses else []
+
+    def _send(self, frames: list[CanFrame], reply_delay: float) -> None:
+        port = self.port
+        if frames and not (port.faults.active or port.realistic or self.outbox.busy):
+            self._put_on_bus(frames)
+        elif port.plugged and (frames := port.faults.damage_can(frames)):
+            wait = port.faults.lateness() + (reply_delay if port.realistic else 0.0)
+            self.outbox.put(wait, [(can_time(each, port.rate) if port.realistic else 0.0, each) for each in frames])
+        self._arm()
+
+    def _put_on_bus(self, frames: list[CanFrame]) -> None:
         for frame in frames:
             self.port.tap(True, frame)
         self._line.carry(frames, self)
-        self._arm()
 
     def _arm(self) -> None:
         due = self._session.due() if self._session else None

@@ -2,61 +2,206 @@
 
 import asyncio
 from collections.abc import Callable
+from functools import partial
 
 from vbms.endpoints.base import Connection
-from vbms.protocols.base import SerialDefinition
+from vbms.endpoints.outbox import Outbox
+from vbms.endpoints.wire import Burst, collide, paced, serial_time
+from vbms.protocols.base import SerialDefinition, SerialSession
 from vbms.rig.ports.base import Line, Port
 
 _SILENCE = 0.05  # wall seconds without a byte that end a frame
+_REMEMBERED_REQUESTS = 4096
 
 
 class SerialLine(Line):
+    def __init__(self, name: str, ports: list[Port]) -> None:
+        super().__init__(name, ports)
+        self.hosts: set[SerialHost] = set()
+        # Who takes notice of a request. A poll on a long bus then costs one board's work, not every board's.
+        self.audiences: dict[bytes, list[int]] = {}
+
+    @property
+    def unit(self) -> int | None:
+        port = self.ports[0]
+        assert isinstance(port.definition, SerialDefinition)
+        return port.definition.unit(port.board) if len(self.ports) == 1 else None
+
+    def join(self, deliver: Callable[[bytes], None]) -> "SerialHost":
+        return SerialHost(self, deliver)
+
     def connect(self, deliver: Callable[[bytes], None]) -> Connection[bytes]:
-        conversations = [_Conversation(port, deliver, self.loop) for port in self.ports]
+        host = self.join(deliver)
+        return Connection(host.send, host.close)
 
-        def send(data: bytes, _rate: int | None) -> None:
-            for conversation in conversations:
-                conversation.receive(data)
+    def changed(self) -> None:
+        self.audiences.clear()
+        super().changed()
 
-        def close() -> None:
-            for conversation in conversations:
-                conversation.close()
+    def faults_changed(self) -> None:
+        self.audiences.clear()
+        super().faults_changed()
+        if not self.plugged:
+            for host in self.hosts:
+                host.outbox.clear()
 
-        return Connection(send, close)
+    def close(self) -> None:
+        for host in tuple(self.hosts):
+            host.close()
+
+
+class SerialHost:
+    """One host on a line. It has a conversation of its own with each board, so two hosts never garble each other."""
+
+    def __init__(self, line: SerialLine, deliver: Callable[[bytes], None]) -> None:
+        self.outbox = Outbox(deliver)
+        self._line = line
+        self._deliver = deliver
+        self._conversations = [_Conversation(port) for port in line.ports]
+        self._silence: asyncio.TimerHandle | None = None  # runs while any board holds part of a request
+        line.hosts.add(self)
+
+    @property
+    def awaiting(self) -> bool:
+        return self.outbox.busy
+
+    def send(self, data: bytes, rate: int | None) -> None:
+        self._transmit(data, rate, ended=False)
+
+    def request(self, frame: bytes) -> bool:
+        return self._transmit(frame, None, ended=True)
+
+    def close(self) -> None:
+        if self._silence:
+            self._silence.cancel()
+        self.outbox.clear()
+        self._line.hosts.discard(self)
+
+    def _transmit(self, data: bytes, rate: int | None, ended: bool) -> bool:
+        line, conversations = self._line, self._conversations
+        if line.echoes and line.plugged:
+            self._deliver(data)
+        line.ports[0].board.clock.sync()
+        fresh = self._silence is None
+        if self._silence:
+            self._silence.cancel()
+            self._silence = None
+        audience = line.audiences.get(data) if fresh else None
+        if audience:
+            conversations = [conversations[index] for index in audience]
+        alone = len(line.ports) == 1
+        if alone:
+            line.ports[0].tap(False, data)
+        answers = [(each, frames) for each in conversations if (frames := each.receive(data, rate, ended))]
+        if not alone:
+            (answers[0][0] if answers else conversations[0]).port.tap(False, data)
+        if not ended and any(each.session.pending for each in conversations):
+            self._silence = line.loop.call_later(_SILENCE, self._went_quiet, data)
+        elif fresh and answers and not (alone or audience):
+            self._remember_audience(data, [each for each, _ in answers])
+        self._carry(answers, data)
+        return bool(answers)
+
+    def _remember_audience(self, request: bytes, answering: list["_Conversation"]) -> None:
+        audiences = self._line.audiences
+        if not all(each.port.board.answers for each in answering):
+            return  # the echo of a sleeping board says nothing of whom the request is for
+        if len(audiences) >= _REMEMBERED_REQUESTS:
+            audiences.clear()
+        audiences[request] = [
+            index
+            for index, each in enumerate(self._conversations)
+            if each in answering or each.port.faults.active or not each.port.board.answers
+        ]
+
+    def _went_quiet(self, request: bytes) -> None:
+        self._silence = None
+        self._line.ports[0].board.clock.sync()
+        self._carry([(each, frames) for each in self._conversations if (frames := each.silence())], request)
+
+    def _carry(self, answers: list[tuple["_Conversation", list[bytes]]], request: bytes) -> None:
+        if len(answers) == 1:
+            conversation, frames = answers[0]
+            port = conversation.port
+            if not (port.faults.active or port.realistic or self.outbox.busy):
+                port.last_reply = frames
+                _tap_reply(port, frames, request)
+                for frame in frames:
+                    self._deliver(frame)
+                return
+        bursts = [burst for each, frames in answers if (burst := each.on_the_wire(frames, request))]
+        for start, frames, port in collide(bursts, self._line.rate):
+            pieces = port.faults.split(frames)
+            if port.realistic:
+                pieces = paced(pieces, port.rate, whole=port.spec.medium == "ble")
+            self.outbox.put(start, pieces, partial(_tap_reply, port, frames, request))
+
+
+def _tap_reply(port: Port, frames: list[bytes], request: bytes) -> None:
+    for frame in frames:
+        port.tap(True, frame, request)
 
 
 class _Conversation:
     """One host with one board."""
 
-    def __init__(self, port: Port, deliver: Callable[[bytes], None], loop: asyncio.AbstractEventLoop) -> None:
-        assert isinstance(port.definition, SerialDefinition)
-        self._port = port
-        self._session = port.definition.open(port.board)
-        self._deliver = deliver
-        self._loop = loop
-        self._silence: asyncio.TimerHandle | None = None
+    def __init__(self, port: Port) -> None:
+        self.port = port
+        self.session = self._open()
 
-    def receive(self, data: bytes) -> None:
-        board = self._port.board
-        self.close()
-        board.clock.sync()
-        self._port.tap(False, data)
+    def receive(self, data: bytes, rate: int | None, ended: bool) -> list[bytes]:
+        port, board, faults = self.port, self.port.board, self.port.faults.active
+        if faults and (port.misses_request() or ("strict_baud" in faults and rate not in (None, port.rate))):
+            return []
         if board.answers:
-            losses = board.power_losses
-            replies = self._session.receive(data)
-            self._reply(replies if board.power_losses == losses else [], data)
-        elif board.hung_at is None:
-            self._reply(self._session.asleep(data), data)
-            board.pulse(f"traffic.{self._port.spec.name}")
-        if self._session.pending:
-            self._silence = self._loop.call_later(_SILENCE, lambda: self._reply(self._session.silence(), data))
+            return self._answer(data, ended)
+        if board.hung_at is not None:
+            return []
+        frames = self.session.asleep(data)
+        board.pulse(f"traffic.{port.spec.name}")
+        return frames
 
-    def close(self) -> None:
-        if self._silence:
-            self._silence.cancel()
-            self._silence = None
+    def silence(self) -> list[bytes]:
+        if not self.session.pending:
+            return []
+        if self.port.board.answers and self.port.plugged:
+            return self._answer(b"", ended=True)
+        self.session = self._open()
+        return []
 
-    def _reply(self, frames: list[bytes], request: bytes) -> None:
-        for frame in frames:
-            self._port.tap(True, frame, request)
-            self._deliver(frame)
+    def on_the_wire(self, frames: list[bytes], request: bytes) -> Burst[Port] | None:
+        port = self.port
+        sent = port.faults.damage_serial(frames, port.last_reply)
+        port.last_reply = frames
+        if not sent:
+            return None
+        start = port.faults.lateness()
+        if port.realistic:
+            start += serial_time(len(request), port.rate) + port.spec.reply_delay
+        return Burst(start, sent, port)
+
+    def _open(self) -> SerialSession:
+        assert isinstance(self.port.definition, SerialDefinition)
+        return self.port.definition.open(self.port.board)
+
+    def _answer(self, data: bytes, ended: bool) -> list[bytes]:
+        port, session = self.port, self.session
+        losses, needs_gap = port.board.power_losses, "min_gap" in port.faults.active
+        try:
+            frames = self._first_reply(data) if needs_gap else session.receive(data)
+            if ended and session.pending:
+                frames = frames + session.silence()
+        except Exception:
+            port.report_failure()
+            self.session = self._open()
+            return []
+        if frames and needs_gap:
+            port.start_gap()
+        return frames if port.board.power_losses == losses else []
+
+    def _first_reply(self, data: bytes) -> list[bytes]:
+        """A request that shares a write with the one before it has followed too closely."""
+        for index in range(len(data)):
+            if frames := self.session.receive(data[index : index + 1]):
+                return frames
+        return []
