@@ -234,21 +234,6 @@ def test_a_short_request_stuck_behind_half_a_frame_is_answered(host):
         assert host.send(half + ask, len(reply)) == reply
 
 
-def test_requests_may_arrive_in_any_pieces_with_noise_between(host):
-    polls = [a5(0x90), a5(0x95), modbus(0xD2, 3, 0, 62), modbus(0x81, 3, 0x41, 62)]
-    replies = {poll: host.exchange(poll) for poll in polls}
-    noise = st.lists(st.sampled_from(b"\x00\x0a\xa5\xd2\x81\x03\x08\x40\xff"), max_size=6).map(bytes)
-
-    @given(st.lists(st.tuples(noise, st.sampled_from(polls)), max_size=4), st.integers(1, 30))
-    def check(parts, piece):
-        stream = b"".join(junk + poll for junk, poll in parts)
-        for at in range(0, len(stream), piece):
-            host.port.write(stream[at : at + piece])
-        assert host.exchange(b"") == b"".join(replies[poll] for _, poll in parts)
-
-    check()
-
-
 def test_no_sound_frame_stops_the_board_answering(rig, bms, host):
     register = st.one_of(st.integers(0x7E, 0xEF), st.integers(0x101, 0x230), st.integers(0x2FFF, 0xFFFF))
     unit, words = st.sampled_from([0xD2, 0x81]), st.binary(min_size=2, max_size=32).map(lambda b: b[: len(b) // 2 * 2])

@@ -80,3 +80,12 @@ def test_faults_and_states(rig, bms, host, inputs, two, three):
     put(bms, inputs)
     rig.run(5)
     assert blocks(host) == (bits(*two), bits(*three))
+
+
+def test_thermal_runaway_shows_in_the_81_map_alone(rig, bms, host):
+    bms.set("ntc.cell.*", 55)
+    for celsius in (61, 67, 73, 79, 85, 91, 25):
+        rig.run(1)
+        bms.set("ntc.cell.*", celsius)
+    rig.run(30)
+    assert blocks(host) == (0, 2 * bits((7, 3)))

@@ -15,10 +15,10 @@ CAPTURES = {capture["id"]: capture for capture in needs.captures("daly")["captur
 
 
 class State(NamedTuple):
-    inputs: dict = {}  # noqa: RUF012
+    inputs: dict = {}
     cells: int = 4
     undefined: tuple = ()  # A5 data bytes, or registers
-    before: dict = {}  # noqa: RUF012 - set at the start, and left for `seconds`
+    before: dict = {}  # set at the start, and left for `seconds`
     seconds: int = 0
     probes: int = 2
     fill: bytes = b""
@@ -122,6 +122,16 @@ STATES = {
     ),
     "k-4s-81-write-0174": State(),
     "ess-16s-81-00cf": State(),
+    "ess-16s-81-0151": State(
+        limits(discharge_overtemperature=(50, 55), discharge_undertemperature=(-15, 0), cell_difference=(0.45, 0.5))
+        | limits(low_soc=(0, 0), mos_overtemperature=(95, 100))
+        | params(
+            discharge_overtemperature_release=50, discharge_undertemperature_release=-15, cell_difference_release=0.45
+        )
+        | params(temperature_difference_release=12, low_soc_release=2, mos_overtemperature_release=65)
+        | params(short_circuit=2000, current_dead_band=3, register_16a=105, register_16b=110, register_16c=105),
+        undefined=tuple(range(0x170, 0x178)),
+    ),
     "ess-16s-81-0220": State(params(full_voltage=3.5), undefined=(0x220, 0x226, 0x228, 0x22A)),
     "k-2024-d2-00a9": State(
         params(software_version="11_240123_K00T", hardware_version="H2.0_103R_309F9F", battery_code="20240229")
@@ -166,15 +176,6 @@ EXCLUDED = {
     "of a stand-alone balancer's own firmware": "balancer-16s-d2-00a9 balancer-16s-d2-00cc balancer-16s-81-write-0f05",
     "holds no reply; test_daly_modbus.py sends its request": "balancer-16s-d2-write-00d4",
 }
-
-STATES["ess-16s-81-0151"] = State(
-    limits(discharge_overtemperature=(50, 55), discharge_undertemperature=(-15, 0), cell_difference=(0.45, 0.5))
-    | limits(low_soc=(0, 0), mos_overtemperature=(95, 100))
-    | params(discharge_overtemperature_release=50, discharge_undertemperature_release=-15, cell_difference_release=0.45)
-    | params(temperature_difference_release=12, low_soc_release=2, mos_overtemperature_release=65)
-    | params(short_circuit=2000, current_dead_band=3, register_16a=105, register_16b=110, register_16c=105),
-    undefined=tuple(range(0x170, 0x178)),
-)
 
 
 def test_every_capture_is_matched_or_excluded_for_a_reason():

@@ -4,7 +4,7 @@ from typing import Any
 
 from vbms.protocols.base import Device, ProtocolFile, SerialDefinition, SerialSession, Table
 from vbms.protocols.daly import a5, alarms, history, ids, slaves
-from vbms.protocols.daly.session import Session
+from vbms.protocols.daly.session import Session, split
 from vbms.protocols.daly.view import StrictView, View
 from vbms.protocols.modbus.registers import RegisterMap
 from vbms.protocols.modbus.rtu import crc16
@@ -47,13 +47,23 @@ class DalyDefinition(SerialDefinition):
         return Session(device, self.map_d2, self.map_81)
 
     def describe(self, frame: bytes, request: bytes | None, device: Device) -> dict[str, Any]:
-        if len(frame) == a5.SIZE and frame[0] == a5.START and a5.measure(frame):
-            return a5.describe(frame, request is not None and frame != request)
-        if len(frame) < 7 or crc16(frame) or frame[1] not in (slaves.READ, slaves.WRITE, slaves.WRITE_MANY):
+        if request is None or frame == request:  # a sleeping board may echo
+            requests, _ = split(frame, quiet=True)
+            if not requests:
+                return {}
+            frame = requests[0]
+            return a5.describe(frame, False) if frame[0] == a5.START else self._slave(frame, device).describe(frame)
+        if frame[:1] == bytes([a5.START]) and a5.measure(frame):
+            return a5.describe(frame, True)
+        if len(frame) < 7 or crc16(frame):
             return {}
+        if frame[1] == slaves.READ:
+            return self._slave(frame, device).describe_read(frame, split(request, quiet=True)[0])
+        return self._slave(frame, device).describe(frame)
+
+    def _slave(self, frame: bytes, device: Device) -> slaves.Slave:
         board = View(device)
-        slave = slaves.SlaveD2(board, self.map_d2) if frame[0] == slaves.D2 else slaves.Slave81(board, self.map_81)
-        return slave.describe(frame, None if frame == request else request)
+        return slaves.SlaveD2(board, self.map_d2) if frame[0] == slaves.D2 else slaves.Slave81(board, self.map_81)
 
     def reference(self, device: Device) -> list[Table]:
         board = View(device)

@@ -102,6 +102,7 @@ class DalyCanDefinition(CanDefinition):
             self.frames.check(StrictView(device))
 
     def open(self, device: Device, now: float) -> CanSession:
+        self.frames.database  # noqa: B018 - loaded now, so that the first request does not wait for it
         return Node(self.frames, device)
 
     def describe(self, frame: CanFrame, device: Device) -> dict[str, Any]:

@@ -31,11 +31,11 @@ RECORD = Layout(
 
 def read(board: View, back: int, registers: RegisterMap) -> bytes:
     """`back` is 1 for the newest record, and 0 for the oldest. A place that holds none is blank."""
-    records = (board.get("history") or [])[-RING:]
-    back = back or len(records) or RING
+    held = board.get("history.size") or 0
+    back = back or min(held, RING) or RING
     values = {"position": ((board.get("history.count") or 0) - back) % RING, "ring": RING}
-    if back <= len(records):
-        values |= _values(board, records[-back], registers)
+    if back <= held:
+        values |= _values(board, board.record(held - back + 1), registers)
     return RECORD.pack(values.get, bytes(SIZE))
 
 

@@ -11,10 +11,23 @@ _START = re.compile(rb"[\x81-\xa5\xd2]")
 _REMEMBERED_REPLIES = 64
 
 
-def measure(data: bytes, quiet: bool) -> int | None:
-    """The length of the sound request that `data` starts with: 0 if there is none, and None if more bytes may tell."""
-    size = a5.measure(data) if data[0] == a5.START else slaves.measure(data, quiet)
-    return 0 if size is None and quiet else size
+def split(stream: bytes, quiet: bool) -> tuple[list[bytes], bytes]:
+    """The sound requests, and the end of the stream if more bytes may make it one.
+
+    One byte is dropped wherever no request starts, so a good one is found behind any damage.
+    """
+    requests: list[bytes] = []
+    position = 0
+    while start := _START.search(stream, position):
+        position = start.start()
+        window = stream[position : position + slaves.LONGEST_REQUEST]
+        size = a5.measure(window) if window[0] == a5.START else slaves.measure(window, quiet)
+        if size is None and not quiet:
+            return requests, window
+        if size:
+            requests.append(window[:size])
+        position += size or 1
+    return requests, b""
 
 
 class Session(SerialSession):
@@ -42,19 +55,8 @@ class Session(SerialSession):
         return [data] if self._board.get("param.echo_asleep") else []
 
     def _scan(self, stream: bytes, quiet: bool) -> list[bytes]:
-        """Drops one byte wherever no sound frame starts, so a good request is found behind any damage."""
-        replies, position, self._held = [], 0, b""
-        while start := _START.search(stream, position):
-            position = start.start()
-            window = stream[position : position + slaves.LONGEST_REQUEST]
-            size = measure(window, quiet)
-            if size is None:
-                self._held = window
-                break
-            if size:
-                replies += self._answer(window[:size])
-            position += size or 1
-        return replies
+        requests, self._held = split(stream, quiet)
+        return [reply for request in requests for reply in self._answer(request)]
 
     def _answer(self, request: bytes) -> list[bytes]:
         board = self._board

@@ -102,13 +102,23 @@ class Slave(ABC):
     def status(self) -> bytes:
         return self._read_reply(self._registers.read(self._board, 0, self.status_registers))
 
-    def describe(self, frame: bytes, request: bytes | None) -> dict[str, Any]:
-        fields: dict[str, Any] = {"protocol": self.name, "address": f"{frame[0]:02X}", "function": frame[1]}
-        if request is None or frame[1] != READ:
-            asked = parse(frame)
-            return fields | {"start": asked.start, "count": asked.registers} | self._named(asked.start, asked.data)
-        start = int.from_bytes(request[2:4]) if len(request) == _HEAD + 2 and request[1] == READ else 0
-        return fields | {"start": start} | self._named(start, frame[3:-2])
+    def describe(self, frame: bytes) -> dict[str, Any]:
+        """A request, or the acknowledgement of a write."""
+        asked = parse(frame)
+        fields = self._head(frame) | {"start": asked.start, "count": asked.registers}
+        return fields | self._named(asked.start, asked.data)
+
+    def describe_read(self, frame: bytes, requests: list[bytes]) -> dict[str, Any]:
+        """A reply does not say which registers it holds, so it is paired with a request by its length."""
+        data = frame[3:-2]
+        reads = [parse(it) for it in requests if it[1] == READ and (it[0] == D2) == (frame[0] == D2)]
+        for read in [*reads, Request(READ, 0, self.status_registers, b"")]:
+            if len(data) == 2 * read.registers or (len(data) == history.SIZE and read.start >= history.FIRST):
+                return self._head(frame) | {"start": read.start} | self._named(read.start, data)
+        return self._head(frame)
+
+    def _head(self, frame: bytes) -> dict[str, Any]:
+        return {"protocol": self.name, "address": f"{frame[0]:02X}", "function": frame[1]}
 
     def _named(self, start: int, data: bytes) -> dict[str, Any]:
         named = self._registers.named(self._board, start, data)
@@ -202,7 +212,7 @@ class Slave81(Slave):
     def _complete(self, values: dict[str, Any]) -> dict[str, Any]:
         if values.get("param.sleep_delay") == NEVER // 10 * 10:  # "never" as 65535 s, cut to the register's tens
             values = values | {"param.sleep_delay": None, "param.sleep_enabled": False}
-        return self._board.with_releases(values, "_alarm_release")
+        return self._board.with_releases(values, "_alarm")  # the one release that has no register
 
     def _named(self, start: int, data: bytes) -> dict[str, Any]:
         if start >= history.FIRST and len(data) == history.SIZE:

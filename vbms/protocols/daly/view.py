@@ -49,18 +49,22 @@ class View:
     def heard(self) -> None:
         self._device.heard()
 
+    def record(self, number: int) -> dict[str, Any]:
+        """One of the history's records, counting from the oldest."""
+        return dict(self._device.get(f"history.{number}"))
+
     def in_range(self, name: str, value: float) -> float:
         """The nearest value that the parameter takes, for one that the firmware works out by itself."""
         parameter = self.parameters[name.removeprefix("param.")]
         low, high = (self.get(f"param.{e}") if isinstance(e, str) else e for e in (parameter.low, parameter.high))
         return float(min(max(value, low), high))
 
-    def with_releases(self, values: Mapping[str, Any], kinds: str = "_release") -> dict[str, Any]:
-        """Adds the release of each limit written, at its old distance: the wire has no field for most of them."""
+    def with_releases(self, values: Mapping[str, Any], ending: str = "") -> dict[str, Any]:
+        """Adds the release of each limit whose name has this ending, at its old distance from the limit."""
         releases = {}
         for name, value in values.items():
             release = f"{name}_release"
-            if release.endswith(kinds) and self.has(release):
+            if name.endswith(ending) and release.removeprefix("param.") in self.parameters:
                 releases[release] = self.in_range(release, self.get(release) + value - self.get(name))
         return releases | dict(values)
 
