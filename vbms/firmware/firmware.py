@@ -258,6 +258,8 @@ class Firmware:
         history, eeprom = self.spec.file.history, self.eeprom
         if history is None or event not in history.events or "sense.eeprom_error" in self.facts:
             return
+        if not self.parameters.get("history_enabled", True):
+            return
         measured, now, count = self.measured, self.watch.now, self.spec.file.hardware.cell_ntcs
         counts, ntcs = self.counts(measured.meter, now), [round(celsius, 1) for celsius in measured.ntcs]
         eeprom.history.append(

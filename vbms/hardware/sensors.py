@@ -1,6 +1,7 @@
 """The AFE, the shunt and the NTCs: all that the firmware can know of the pack."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from math import exp, log
 from random import Random
 
@@ -69,7 +70,7 @@ class Sensors:
         self._afe, self._ntc, self._seed = spec.parts.afe, spec.parts.ntc, seed
         # Each cell sensor lies among its share of the cells, and feels the warmest of them.
         edges = [count * n // hardware.cell_ntcs for n in range(hardware.cell_ntcs + 1)]
-        self._shares = [slice(start, max(end, start + 1)) for start, end in zip(edges, edges[1:], strict=False)]
+        self._shares = [slice(start, max(end, start + 1)) for start, end in pairwise(edges)]
         self._has_ambient = hardware.ambient_ntc
         self._cell_offsets: list[float] = []
         self._ntc_offsets: list[float] = []

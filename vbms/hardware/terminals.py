@@ -79,7 +79,7 @@ def terminal_voltage(branches: Sequence[Branch], demand: Demand, charger: Charge
 
 
 def _descend(branches: Sequence[Branch], demand: Demand, high: float, supplied: float) -> float:
-    """The highest voltage up to `high` at which everything draws `supplied` amps. Between corners that is a quadratic."""
+    """The highest voltage up to `high` at which everything draws `supplied` amps: a quadratic between corners."""
     corners = [0.0, KNEE_VOLTS]
     for branch in branches:
         corners += branch.up, branch.down, branch.up + branch.most * branch.up_ohms

@@ -41,7 +41,7 @@ class Board:
         self.options = options
         self.seed = seed
         self.serial = Random(self.seed).getrandbits(32)
-        self.clock = clock
+        self.clock: Clock = clock
         self.ports: dict[str, Port] = {}
         self.store: StateFolder | None = None
         self.releases: dict[str, int] = {}  # buttons that are down, and the tick at which they come up
@@ -51,7 +51,8 @@ class Board:
         socs, size = [options.soc / 100] * spec.size.cells, spec.size
         self.pack = Pack(spec, socs, options.ambient, options.spread, self.seed, options.sensors == "realistic")
         self.drive = self.pack.drive
-        self.firmware = Firmware(spec, Eeprom(Counts(size.capacity, size.capacity * socs[0])), clock.seconds, self.note)
+        eeprom = Eeprom(Counts(size.capacity, size.capacity * socs[0]))
+        self.firmware: Firmware = Firmware(spec, eeprom, clock.seconds, self.note)
         self.signals = signals_of(spec)
         self._events = events
         self._release_timer = clock.timer(self._release_buttons)
@@ -93,10 +94,13 @@ class Board:
         self._view = None
 
     def has(self, name: str) -> bool:
+        if name in self.signals or not name.startswith("port."):
+            return name in self.signals
         try:
-            return name in self.signals or self.get(name) is not self
+            self.get(name)
         except Error:
             return False
+        return True
 
     def get(self, name: str) -> Any:
         signal = self.signals.get(name) if isinstance(name, str) else None

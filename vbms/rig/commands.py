@@ -7,7 +7,7 @@ from vbms.firmware.features import update
 from vbms.firmware.memory import Counts
 from vbms.firmware.protections import release
 from vbms.rig.settings import put_parameters, storing
-from vbms.spec.conditions import BOARD_COMMANDS
+from vbms.spec.conditions import BOARD_COMMANDS, COMMANDS
 from vbms.spec.errors import Error, unknown
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ def carry_out(board: "Board", name: Any, argument: Any) -> None:
     if name in BOARD_COMMANDS:
         board.pulse(f"command.{name}")
     elif not isinstance(name, str) or name not in _COMMANDS:
-        raise unknown("command", name, [*_COMMANDS, *BOARD_COMMANDS])
+        raise unknown("command", name, COMMANDS)
     elif name.startswith("update_") and "firmware_update" not in board.spec.features:
         raise Error(f"{board.name} has no channel for a firmware update")
     elif name in ("reboot", "update_begin", "update_end") and "in_flight" in board.firmware.facts:

@@ -216,13 +216,15 @@ def _inputs(spec: BoardSpec) -> _Named:
 
     def load(view: View) -> float | str | None:
         load = terminals(view).load
-        return load and (load.amount if load.unit == "A" else show(load.amount, load.unit))
+        if load is None:
+            return None
+        return load.amount if load.unit == "A" else show(load.amount, load.unit)
 
     def charger(view: View) -> dict[str, Any] | None:
         smart, plain = view.board.circuit.smart_charger, terminals(view).charger
         if smart:
             return {"voltage": smart.voltage, "current": smart.current, "smart": True}
-        return plain and {"voltage": plain.voltage, "current": plain.current}
+        return {"voltage": plain.voltage, "current": plain.current} if plain else None
 
     def closed(name: str, view: View) -> bool:
         return name in view.board.pack.closed

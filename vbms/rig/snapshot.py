@@ -208,7 +208,7 @@ def _save_circuit(circuit: Circuit) -> _Circuit:
         network.step,
         network.start.capacitor_amps,
         int(circuit.timer.due),
-        smart and _SmartCharger(smart.board.name, Charger(smart.voltage, smart.current), smart.save()),
+        _SmartCharger(smart.board.name, Charger(smart.voltage, smart.current), smart.save()) if smart else None,
     )
 
 

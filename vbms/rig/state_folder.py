@@ -143,6 +143,15 @@ class StateFolder:
                 os.close(folder)
 
 
+def made_for(path: Path) -> Identity:
+    """The board that a state file belongs to."""
+    text = read_text(path, _MAX_BYTES)
+    try:
+        return parse(text.encode()).board
+    except Error as error:
+        raise Error(f"{path}: {error}") from None
+
+
 def parse(data: bytes) -> Contents:
     try:
         heading = msgspec.json.decode(data, type=_Heading)

@@ -3,7 +3,19 @@
 from typing import Any
 
 from vbms.spec import board_file as files
-from vbms.spec.board import Balancing, BoardSpec, Flag, Gesture, Indicator, Mode, Parts, Pattern, Port, Row
+from vbms.spec.board import (
+    COMMON_NAMES,
+    Balancing,
+    BoardSpec,
+    Flag,
+    Gesture,
+    Indicator,
+    Mode,
+    Parts,
+    Pattern,
+    Port,
+    Row,
+)
 from vbms.spec.board_parameters import DEFAULT_DELAY, check_name, is_reference, row_stem
 from vbms.spec.conditions import BOARD_COMMANDS, FACTS, MEASURED, MODES, Condition, Operand, Vocabulary, When
 from vbms.spec.errors import unknown
@@ -13,8 +25,8 @@ from vbms.spec.yaml_file import Document, Key, Where
 _RELEASE_DELAY = 0.5
 # The unit of each key that features have; None marks a condition.
 _FEATURE_KEYS = {
-    "time": "s", "rest": "s", "every": "s", "length": "s", "active": "s", "idle": "s", "voltage_drop": "V", "along": "V",
-    "against": "V", "rise_with_drop": "K", "rise_when_hot": "K", "temperature": "°C",
+    "time": "s", "rest": "s", "every": "s", "length": "s", "active": "s", "idle": "s", "voltage_drop": "V",
+    "along": "V", "against": "V", "rise_with_drop": "K", "rise_when_hot": "K", "temperature": "°C",
     "empty": None, "starts": None, "stops": None,
 }  # fmt: skip
 _SIDES: tuple[files.Side, ...] = ("charge", "discharge")
@@ -81,6 +93,7 @@ class Builder:
             ("hardware", "switches"): (hardware.switches, ("switch", "closed", "opened")),
         }
         facts = {*FACTS, *(f"command.{name}" for name in BOARD_COMMANDS)}
+        facts.update(f"{kind}.{name}" for name in COMMON_NAMES for kind in ("alarm", "protection"))
         for where, (names, prefixes) in named.items():
             for name in names:
                 with self._document.at(*where, name):

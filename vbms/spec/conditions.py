@@ -28,6 +28,10 @@ FACTS = (
     "sense.ntc_error", "sense.eeprom_error", "sense.heater_error", "sense.runaway",
 )  # fmt: skip
 BOARD_COMMANDS = ("shut_down", "wake", "force_on", "heater_on", "heater_off", "lock", "unlock")
+COMMANDS = (
+    "reboot", "factory_reset", "clear_history", "clear_faults", "zero_current", "update_begin", "update_data",
+    "update_end", "update_abort", *BOARD_COMMANDS,
+)  # fmt: skip
 STATES = ("idle", "charging", "discharging")
 MODES = ("running", "idle", "sleep", "off")
 

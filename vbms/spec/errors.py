@@ -37,7 +37,8 @@ def unknown(what: str, name: object, choices: Iterable[str]) -> Error:
     names = list(choices)
     message = f"unknown {what} {brief(name)}"
     typed = str(name)[:100].lower()
-    nearest = difflib.get_close_matches(typed, names, n=1) or [n for n in names if typed and typed in n]
+    begun = sorted((each for each in names if len(typed) > 2 and each.startswith(typed)), key=len)
+    nearest = begun or difflib.get_close_matches(typed, names, n=1) or [n for n in names if typed and typed in n]
     if nearest:
         message += f"; did you mean {nearest[0]!r}?"
     if not names:

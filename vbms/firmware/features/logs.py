@@ -100,7 +100,7 @@ class SecondLog:
 
     def record(self, second: int) -> dict[str, Any]:
         """Seconds count from 0."""
-        index = bisect_right(self._points, second, key=lambda point: point.second)
+        index = bisect_right(self._points, float(second), key=lambda point: point.second)
         first, last = self._points[max(index - 1, 0)], self._points[min(index, len(self._points) - 1)]
         share = (second - first.second) / ((last.second - first.second) or 1)
         record: dict[str, Any] = {"second": second, "time": int(self._time + second)}

@@ -10,14 +10,13 @@ if TYPE_CHECKING:
 
 def discharge(firmware: "Firmware", watch: Watch, settings: dict[str, Any]) -> None:
     ram = firmware.ram
-    storing = ram.storing
+    storing, last_look = ram.storing, max(ram.mode_since, ram.storage_checked_at or 0.0)
     if storing:
         storing = not watch.holds(settings["stops"])
-    elif firmware.mode.shows == "sleep":
-        if watch.reached(max(ram.mode_since, ram.storage_checked_at or 0.0) + settings["every"]):
-            ram.storage_checked_at = watch.now
-            watch.reached(watch.now + settings["every"])
-            storing = watch.holds(settings["starts"]) and not watch.holds(settings["stops"])
+    elif firmware.mode.shows == "sleep" and watch.reached(last_look + settings["every"]):
+        ram.storage_checked_at = watch.now
+        watch.reached(watch.now + settings["every"])
+        storing = watch.holds(settings["starts"]) and not watch.holds(settings["stops"])
     if storing != ram.storing:
         ram.storing, ram.storage_checked_at = storing, watch.now
         # The bleed resistors bypass the shunt, so the gauge counts their nominal current.
