@@ -76,7 +76,11 @@ registers:
   0x110F: protection.discharge_overcurrent_l2.count
   0x1110: protection.open_wire.count
   0x1111: protection.afe_error.count
-  0x1140: {value: shutdowns, count: 10, type: text, words: 16, about: "the causes, oldest first"}
+  0x1140:
+    value: shutdowns
+    count: 10
+    enum: {button: 1, command: 2, switch: 3, undervoltage: 4, inactivity: 5}
+    about: the causes, oldest first
 
   0x1200: {value: memory.history, about: "selects the record below: 1 is the oldest, 0 the newest"}
   0x1201: record.history.count

@@ -38,7 +38,7 @@ registers:
   0x0008: {value: time_to_full, step: 1 min, absent: 0xFFFF}
   0x0009:
     name: capacity_learning
-    value: {from: gauge.learning, map: {unlearned: 0, learning: 1, learned: 2}, otherwise: 0}
+    value: {from: gauge.learning, map: {unlearned: 0, learning: 1, learned: 2}}
     about: 0 and 1 are assumed
   0x000A: fet.charge
   0x000B: fet.discharge

@@ -9,6 +9,7 @@ from vbms.protocols.modbus.memory import DeviceWithMemory, Memory
 from vbms.protocols.modbus.registers import RegisterMap
 from vbms.protocols.modbus.schema import MapFile, ModbusFile
 from vbms.protocols.modbus.slave import Service, Slave
+from vbms.protocols.modbus.survey import ReadableMap
 from vbms.spec.yaml_file import Document
 
 FILE = ModbusFile
@@ -70,6 +71,13 @@ class ModbusDefinition(SerialDefinition):
             return fields | {"values": {"param.address": int.from_bytes(words)}}
         values = self.maps[function].named(self.extended(device), start, words)
         return fields | {"values": values} if values else fields
+
+    def readable(self, device: Device) -> list[ReadableMap]:
+        functions: dict[RegisterMap, int] = {}
+        for function in rtu.READS:
+            if function in self.maps:
+                functions.setdefault(self.maps[function], function)
+        return [ReadableMap(registers, function, self.extended(device)) for registers, function in functions.items()]
 
     def reference(self, device: Device) -> list[Table]:
         extended = self.extended(device)

@@ -3,7 +3,7 @@
 import math
 import struct
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -34,7 +34,7 @@ class Codec(ABC):
     def encode(self, value: Any) -> bytes:
         """Never raises: a value that does not fit saturates, and None is absent."""
 
-    def encode_all(self, values: list[Any]) -> bytes:
+    def encode_all(self, values: Sequence[Any]) -> bytes:
         return b"".join(map(self.encode, values))
 
     @abstractmethod
@@ -84,7 +84,7 @@ class Number(Codec):
         data = self._struct.pack(self._count(value))
         return data[2:] + data[:2] if self._swapped else data
 
-    def encode_all(self, values: list[Any]) -> bytes:
+    def encode_all(self, values: Sequence[Any]) -> bytes:
         # Cell voltages are what hosts poll most, so an array that needs no care is packed in one go.
         if self._plain and values:
             step, zero = self._step, self._entry.zero

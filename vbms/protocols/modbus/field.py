@@ -78,10 +78,13 @@ class Field:
             check_signals(binding, device)
         for target in self.targets:
             device.get(target)
+        parameter = device.parameters.get(self.signal[6:]) if self.signal and self.signal.startswith("param.") else None
+        if parameter and self.codec.unit.replace("°C", "K") not in ("", parameter.unit.replace("°C", "K")):
+            raise Error(f"{self.signal} is in {parameter.unit or 'no unit'}, and the step in {self.codec.unit}")
         value = self._value(device)
-        for one in value if self.entry.count and isinstance(value, list) else [value]:
+        for one in value if self.entry.count and isinstance(value, list | tuple) else [value]:
             if one is not None and not isinstance(one, self.codec.takes):
-                hint = "count, or `type: set`" if isinstance(one, list) else "an enum, or another type"
+                hint = "count, or `type: set`" if isinstance(one, list | tuple) else "an enum, or another type"
                 raise Error(f"{in_words(self.entry.value)} reads {brief(one)}, not a {self.entry.type}; give {hint}")
 
     def _value(self, device: Device) -> Any:
@@ -90,7 +93,7 @@ class Field:
             return next((code for code, condition in entry.cases.items() if evaluate(condition, device)), None)
         if not (entry.bits or entry.levels):
             value = evaluate(entry.value, device)
-            return len(value) if entry.length and isinstance(value, list) else value
+            return len(value) if entry.length and isinstance(value, list | tuple) else value
         word = sum(1 << bit for bit, condition in entry.bits.items() if evaluate(condition, device))
         for bit, conditions in entry.levels.items():
             word |= max((level for level, it in enumerate(conditions, 1) if evaluate(it, device)), default=0) << bit
@@ -104,7 +107,7 @@ class Field:
         holds = self.entry.when is None or evaluate(self.entry.when, device)
         if not holds:
             return self._absent * elements
-        if not (self.entry.count and isinstance(value, list)):
+        if not (self.entry.count and isinstance(value, list | tuple)):
             return self.codec.encode(value) * elements
         if isinstance(holds, list):
             value = [one if good else None for one, good in zip(value, holds, strict=False)]

@@ -9,6 +9,7 @@ from vbms.spec.errors import unknown
 from vbms.spec.parameters import Parameter
 
 _OWN = ("memory.", "record.")
+_SIZES = {"history": "history.size", "log": "log.count"}
 _COMMON_FIELDS = (
     "count",
     "time",
@@ -48,7 +49,7 @@ class DeviceWithMemory:
         self._device = device
         self._defaults = defaults
         self._memory = memory
-        self._fetched: tuple[str, int, list[dict[str, Any]]] | None = None
+        self._selected: tuple[str, int, dict[str, Any]] = "", 0, {}
         self.command = device.command
         self.heard = device.heard
 
@@ -72,7 +73,7 @@ class DeviceWithMemory:
         if prefix == "memory":
             return rest in self._defaults
         kind, _, key = rest.partition(".")
-        return kind in self._defaults and key in RECORD_FIELDS.get(kind, ()) and self._device.has(kind)
+        return kind in self._defaults and key in RECORD_FIELDS.get(kind, ()) and self._device.has(_SIZES[kind])
 
     def get(self, name: str) -> Any:
         if not name.startswith(_OWN):
@@ -83,17 +84,16 @@ class DeviceWithMemory:
         if prefix == "memory":
             return self._values().get(name, self._defaults[rest])
         kind, _, key = rest.partition(".")
-        records, number = self._records(kind), self.get(f"memory.{kind}")
         if key == "count":
-            return len(records)
-        selectable = records and isinstance(number, int) and 0 <= number <= len(records)
-        return records[number - 1].get(key) if selectable else None
+            return self._device.get(_SIZES[kind])
+        if self._selected[:2] != (kind, self.revision):
+            self._selected = kind, self.revision, self._record(kind)
+        return self._selected[2].get(key)
 
-    def _records(self, kind: str) -> list[dict[str, Any]]:
-        revision = self._device.revision
-        if self._fetched is None or self._fetched[:2] != (kind, revision):
-            self._fetched = kind, revision, self._device.get(kind)
-        return self._fetched[2]
+    def _record(self, kind: str) -> dict[str, Any]:
+        size = self._device.get(_SIZES[kind])
+        number = self.get(f"memory.{kind}") or size
+        return self._device.get(f"{kind}.{number}") if isinstance(number, int) and 1 <= number <= size else {}
 
     def _values(self) -> dict[str, Any]:
         memory, boots = self._memory, self._device.get("boots")
