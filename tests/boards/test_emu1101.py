@@ -1,5 +1,8 @@
 """The EMU1101, put in the state that each real frame shows, sends that frame."""
 
+import re
+
+import msgspec
 import pytest
 
 from tests import needs
@@ -15,6 +18,7 @@ from tests.protocols.enjie_host import (
     with_slots,
     word,
 )
+from vbms.spec import board_file, conditions, parts
 
 CAPTURES = needs.captures("enjie")
 FRAMES = {frame["id"]: frame for frame in CAPTURES["frames"]}
@@ -267,3 +271,28 @@ def test_history_by_interval_keeps_the_last_500(vbms_rig):
     vbms_rig.run("9 h")
     times = [record["time"] for record in bms.get("history")]
     assert (len(times), times[-1] - times[0]) == (500, 499 * 60)
+
+
+def test_the_history_switch_stops_the_records(vbms_rig):
+    host = AsciiHost(vbms_rig.add("enjie-emu1101"))
+    host.get(0xA1, with_slots(host.get(0x47), G7=0x1A))
+    host.bms.set("load", 10)
+    vbms_rig.run("1 h")
+    assert host.get(0x4B, [0, 0]) == b""
+
+
+def test_its_page_names_every_key_of_a_board_and_its_parts():
+    page = (needs.ROOT / "docs/own-board.md").read_text(encoding="utf-8")
+    quoted = set(re.findall(r"\w+(?:\.\w+)?", " ".join(re.findall(r"(?<!`)`([^`\n]+)`", page))))
+    records = [
+        item for module in (board_file, parts) for item in vars(module).values() if type(item) is type(msgspec.Struct)
+    ]
+    keys = {field.encode_name for record in records for field in msgspec.structs.fields(record)}
+    assert "release_needs" in keys
+    assert {
+        *keys,
+        *conditions.MEASURED,
+        *conditions.STOPWATCHES,
+        *conditions.FACTS,
+        *conditions.BOARD_COMMANDS,
+    } - quoted == set()

@@ -81,6 +81,7 @@ def test_the_state_folder_remembers_the_boards_size(params):
     with vbms.Rig(state="eeprom") as rig:
         rig.add(EMU, "left", cells=15, capacity=100).set("param.device_name", "A<B&C")
     assert params("export", EMU, "--state", "eeprom", "--name", "left", "-o", "left.xml")[0] == 0
+    assert "belongs to enjie-emu1101" in params("export", "enjie-1225", "--state", "eeprom", "--name", "left")[2]
     assert params("import", EMU, "left.xml", "--state", "copy", "--cells", "15")[0] == 0
     with vbms.Rig(state="copy") as rig:
         bms = rig.add(EMU, cells=15)

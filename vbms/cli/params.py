@@ -1,5 +1,6 @@
 """`vbms params`: a board's settings, to and from the XML file of Enjie's PC tool."""
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -45,16 +46,13 @@ def _block(bms: "Bms") -> "Block":
 
 def _stored_size(state: Path | None, model: str, name: str | None) -> dict[str, Any] | None:
     """The options that the board in the folder was made with; None if it is not there."""
-    from vbms.rig.state_folder import parse
+    from vbms.rig.state_folder import made_for
 
-    if state is None or not (path := state / f"{name or Path(model).stem}.json").exists():
+    if state is None or not os.path.exists(path := state / f"{name or Path(model).stem}.json"):
         return None
-    try:
-        board = parse(path.read_bytes()).board
-    except (Error, OSError):
-        return {}  # the rig will say what is wrong with it
+    board = made_for(path)
     if board.model != Path(model).stem:
-        return {}
+        raise Error(f"{path} belongs to {board}, not {Path(model).stem}")
     return {key: getattr(board, key) for key in ("cells", "chemistry", "rating", "capacity")}
 
 
