@@ -17,6 +17,7 @@ _REQUIRED = {
     "discharge_voltage_limit": "V", "charge_current_limit": "A", "discharge_current_limit": "A",
 }  # fmt: skip
 _CAN_RATES = (0, 10_000, 20_000, 50_000, 100_000, 125_000, 250_000, 500_000, 800_000, 1_000_000)
+_CELL_VOLTS = 5  # the most that an AFE can read
 _NAME = re.compile(r"[a-z0-9_]{1,60}")
 
 _Implied = tuple[Where, str, ParameterFile, str | None]
@@ -128,10 +129,12 @@ def _of_row(where: Where, stem: str, row: RowFile) -> Iterator[_Implied]:
         return
     unit = MEASURED[row.signal]
     side = "above" if row.below is None else "below"
+    usual: Range = (0, _CELL_VOLTS) if row.signal.startswith("cell.") else (None, None)
+    span, release_span = (usual if given == (None, None) else given for given in (row.range, row.release_range))
     values: list[tuple[str, str, Amount | None, str, str, Range]] = [
-        ("limit", "", getattr(row, side), unit, f"Acts when {row.signal} is {side} this", row.range),
+        ("limit", "", getattr(row, side), unit, f"Acts when {row.signal} is {side} this", span),
         ("factor", "_factor", row.factor, "", f"The limit, as a multiple of {getattr(row, side)}", (1, 100)),
-        ("release", "_release", row.release, unit, "Releases at this level", row.release_range),
+        ("release", "_release", row.release, unit, "Releases at this level", release_span),
         ("delay", "_delay", row.delay, "s", "How long the cause must last", row.delay_range),
         (
             "release_delay",
@@ -143,10 +146,12 @@ def _of_row(where: Where, stem: str, row: RowFile) -> Iterator[_Implied]:
         ),
         ("retry", "_retry", row.retry, "s", "Releases by itself after this time", (None, None)),
     ]
-    for key, suffix, value, its_unit, about, span in values:
+    for key, suffix, value, its_unit, about, allowed in values:
         if key == "delay" and value is None:
-            declared = ParameterFile(default=DEFAULT_DELAY, min=span[0], max=span[1], fixed=row.fixed, about=about)
+            declared = ParameterFile(
+                default=DEFAULT_DELAY, min=allowed[0], max=allowed[1], fixed=row.fixed, about=about
+            )
             yield where, stem + suffix, declared, its_unit
         elif value is not None and not is_reference(value):
             place = (*where, side if key == "limit" else key)
-            yield place, stem + suffix, _declare(row, key, value, about, span), its_unit
+            yield place, stem + suffix, _declare(row, key, value, about, allowed), its_unit

@@ -17,7 +17,7 @@ Bound = int | float | str | dict[str, int | float | str] | None
 _SCALED = re.compile(r"(?:(.+?)\s*\*\s*)?\b(cells|rating|capacity|nominal_voltage)")
 _SIZE_UNITS = {"cells": "", "rating": "A", "capacity": "Ah", "nominal_voltage": "V"}
 _DEFAULT_RANGES = {
-    "V": (0, 1000), "A": (0, 5000), "°C": (-60, 215), "K": (0, 255), "s": (0, 1e8), "%": (0, 100),
+    "V": (0, 1000), "A": (0, 5000), "°C": (-60, 215), "K": (0, 255), "s": (0, 86_400_000), "%": (0, 100),
     "Ah": (0, 10_000), "": (0, 0xFFFF),
 }  # fmt: skip
 _MAX_TEXT = 255
