@@ -258,6 +258,16 @@ def test_the_firmwares_setting_ranges(vbms_rig, slots):
     assert host.ask(0xA1, with_slots(host.get(0x47), **slots))[0] == BAD_DATA
 
 
+def test_it_carries_its_rating_and_survives_a_short(vbms_rig):
+    bms = vbms_rig.add("enjie-emu1101", soc=90)
+    bms.set("load", 150)
+    vbms_rig.run("30 min")
+    assert (bms.get("current"), bms.get("alarms"), bms.get("protections")) == (-150, [], [])
+    bms.set("short", True)
+    vbms_rig.run("1 ms")
+    assert bms.get("protections") == ["short_circuit"]
+
+
 def test_history_by_interval_keeps_the_last_500(vbms_rig):
     bms = vbms_rig.add("enjie-emu1101")
     start = bms.get("clock")

@@ -377,6 +377,15 @@ def test_history(vbms_rig, emu):
     assert (emu.get(0x4B, [0, 0]), bms.get("cycles")) == (b"", 0)
 
 
+def test_a_host_may_reopen_the_port_between_records(emu):
+    emu.bms.set("load", 10)
+    emu.bms.set("load", None)
+    assert emu.get(0x4B, [0, 0])[9] == 0x01
+    emu.line.close()
+    emu.line.open()
+    assert emu.get(0x4B, [0, 1])[9] == 0x10
+
+
 def test_history_has_sixteen_places_for_eight_cells(vbms_rig):
     host = AsciiHost(vbms_rig.add("enjie-emu1101", cells=8))
     host.bms.set("cell.*.voltage", 3.3)
