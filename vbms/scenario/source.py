@@ -1,11 +1,12 @@
 """Finds and reads scenario files."""
 
+import re
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
-from vbms.scenario.file import BoardEntry, ScenarioFile
+from vbms.scenario.file import BoardEntry, ScenarioFile, StepEntry
 from vbms.spec.errors import unknown
 from vbms.spec.library import Reference, Shelf, is_path
 from vbms.spec.yaml_file import Document, Key, load_yaml
@@ -31,6 +32,20 @@ class Scenario:
     def path(self, name: str, *where: Key) -> Path:
         """A path that stands at `where`, which is relative to the file that gives it."""
         return self.document.origin(*where)[0].parent / name if self.document else Path(name)
+
+    def inputs(self) -> list[Path]:
+        """The file itself, those that it extends, and its boards and profiles."""
+
+        def profiles(steps: list[StepEntry], *where: Key) -> Iterator[Path]:
+            for index, step in enumerate(steps):
+                if step.repeat:
+                    yield from profiles(step.repeat.steps, *where, index, "repeat", "steps")
+                elif step.profile:
+                    yield self.path(step.profile if isinstance(step.profile, str) else step.profile.file, *where, index)
+
+        own = {path for path, _ in self.document.places.values()} if self.document else set()
+        models = [self.path(entry.model, "boards", name) for name, entry in self.file.boards.items()]
+        return [*own, *filter(Path.exists, models), *profiles(self.file.steps, "steps")]
 
     def reference(self, name: str, *where: Key) -> Reference:
         return self.path(name, *where) if is_path(name) else name
@@ -96,5 +111,5 @@ def load(reference: Reference) -> Scenario:
 
 def of_board(model: str, name: str | None = None) -> Scenario:
     """A rig of one board."""
-    default = Path(model).stem.replace(".", "-") if is_path(model) else model
+    default = re.sub(r"[^\w-]", "-", Path(model).stem) if is_path(model) else model
     return Scenario(ScenarioFile(boards={default if name is None else name: BoardEntry(model=model)}))

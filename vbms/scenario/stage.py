@@ -31,8 +31,9 @@ class Stage:
 
     def adopt(self) -> None:
         """Takes in the boards that reached the rig another way, such as by a restore."""
-        for name in self.bench.call(lambda: [name for name in self.bench.boards if name not in self.boards]):
-            self.boards[name], self.groups[name] = self.rig[name], [name]
+        for name in self.bench.call(lambda: list(self.bench.boards)):
+            if name not in self.boards:
+                self.boards[name], self.groups[name] = self.rig[name], [name]
 
     def members(self, name: str) -> list[str]:
         """The boards that a board's name, a fleet's name or `*` stands for."""
@@ -44,15 +45,18 @@ class Stage:
             return self.groups[name]
         raise unknown("board", name, self.groups)
 
+    def names_a_board(self, name: str) -> bool:
+        head, _, rest = name.partition(".")
+        return bool(rest) and (head == "*" or head in self.boards or head in self.groups)
+
     def resolve(self, name: str) -> list[tuple[str, str]]:
         """Each board that a name such as `left.load` is about, with the rest of the name."""
         head, _, rest = name.partition(".")
-        if rest and (head == "*" or head in self.boards or head in self.groups):
+        if self.names_a_board(name):
             return [(board, rest) for board in self.members(head)]
         if len(self.boards) == 1:
             return [(next(iter(self.boards)), name)]
-        example = f"{next(iter(self.groups))}.{rest if rest and head not in ('cell', 'fet') else name}"
-        hint = f"with several boards a name starts with the board's, as in {brief(example)}"
+        hint = f"with several boards a name starts with the board's, as in {next(iter(self.groups))}.load"
         raise Error(f"{brief(name)}: {hint}; {unknown('board', head, self.groups)}")
 
     def set(self, name: str, value: Any) -> None:

@@ -1,0 +1,126 @@
+"""From the arguments of `vbms run` to a rig that is ready to start."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from vbms.cli._flags import board_options, pairs, parse_value
+from vbms.cli._recordings import Recordings
+from vbms.rig.rig import Rig
+from vbms.scenario import source
+from vbms.scenario.actions import Step
+from vbms.scenario.file import ScenarioFile
+from vbms.scenario.stage import Stage
+from vbms.scenario.steps import compile_steps
+from vbms.spec.catalogue import BOARDS
+from vbms.spec.errors import Error, unknown
+from vbms.spec.library import is_path
+from vbms.spec.quantity import duration, quantity
+from vbms.spec.yaml_file import read_text
+
+_MAX_SNAPSHOT_BYTES = 256 << 20
+
+
+@dataclass
+class Settings:
+    target: str | None = None
+    host: list[str] = field(default_factory=list)
+    name: str | None = None
+    options: dict[str, Any] = field(default_factory=dict)
+    inputs: list[tuple[str, Any]] = field(default_factory=list)
+    exposed: list[tuple[str, str]] = field(default_factory=list)
+    speed: float = 1
+    seed: int | None = None
+    state: Path | None = None
+    restore: Path | None = None
+    params: Path | None = None
+    lasts: float | None = None
+    exit_after_steps: bool = False
+    control_port: int = 0
+    as_json: bool = False
+    quiet: bool = False
+    recordings: Recordings = field(default_factory=Recordings)
+
+
+def settings_of(flags: dict[str, Any]) -> Settings:
+    """From the values of `run_flags`, and any other field of Settings."""
+    options = board_options(flags)
+    recordings = Recordings(**{key: flags.pop(key) for key in Recordings.__dataclass_fields__})
+    flags["inputs"] = [(name, parse_value(text)) for name, text in pairs(flags["inputs"], "--set", "load=30A")]
+    flags["exposed"] = pairs(flags["exposed"], "--expose", "uart=tcp:5000")
+    flags["speed"] = quantity(flags["speed"], "", "--speed", 0, 1e9)
+    flags["lasts"] = None if flags["lasts"] is None else duration(flags["lasts"], "--for")
+    return Settings(options=options, recordings=recordings, **flags)
+
+
+@contextmanager
+def staged(settings: Settings) -> Iterator[tuple[Stage, list[Step]]]:
+    """The rig, paused, with its boards, and the steps to play on it."""
+    scenario = _scenario(settings)
+    steps = compile_steps(scenario, settings.options)
+    if settings.exit_after_steps and not steps:
+        raise Error("--exit-after-steps needs a scenario file that has steps")
+    snapshot = _read_snapshot(settings.restore) if settings.restore else None
+    model = None
+    if snapshot is not None and not (scenario.document or settings.options or settings.name):
+        # The snapshot knows the board's options, so they need not be given again.
+        model, scenario = settings.target, source.Scenario(ScenarioFile(boards={}))
+    with Rig(seed=scenario.file.seed if settings.seed is None else settings.seed, state=settings.state) as rig:
+        stage = Stage(rig, scenario, settings.options)
+        if snapshot is not None:
+            try:
+                rig.restore(snapshot)
+            except Error as error:
+                raise Error(f"{settings.restore}: {error}") from None
+            stage.adopt()
+        models = {board.spec.model for board in stage.bench.boards.values()}
+        if model and BOARDS.load(model).name not in models:
+            raise Error(f"{settings.restore}: it holds {', '.join(sorted(models))}, not {model}")
+        if not models:
+            raise Error(f"{settings.restore}: it holds no board")
+        yield stage, steps
+
+
+def apply_inputs(stage: Stage, settings: Settings) -> None:
+    """`--params`, then each `--set`."""
+    if settings.params:
+        from vbms.cli.params import import_parameters
+
+        for bms in stage.boards.values():
+            import_parameters(bms, settings.params)
+    for name, value in settings.inputs:
+        stage.set(name, value)
+
+
+def _scenario(settings: Settings) -> source.Scenario:
+    target = settings.target
+    if target is None:
+        if not settings.restore:
+            raise Error(f"name a board or a scenario file to run; the boards are {', '.join(BOARDS.names())}")
+        if settings.options or settings.name:
+            raise Error("a snapshot has its own boards; to check them against options, name the board too")
+        return source.Scenario(ScenarioFile(boards={}))
+    if not (source.is_scenario(Path(target)) if is_path(target) else target not in BOARDS.names()):
+        return source.of_board(target, settings.name)
+    if not (is_path(target) or source.find_shipped(target)):
+        error = unknown("board", target, BOARDS.names())
+        if "did you mean" not in str(error) and "did you mean" in str(
+            other := unknown("scenario", target, source.shipped())
+        ):
+            raise other
+        raise error
+    if settings.name:
+        raise Error("--name is for a single board; a scenario file names its own")
+    return source.load(target)
+
+
+def _read_snapshot(path: Path) -> Any:
+    try:
+        return json.loads(read_text(path, _MAX_SNAPSHOT_BYTES)) or {}
+    except json.JSONDecodeError as error:
+        raise Error(f"{path}:{error.lineno}: not valid JSON: {error.msg}") from None
+    except (RecursionError, ValueError):
+        raise Error(f"{path}: it is not a vbms snapshot") from None
