@@ -41,7 +41,7 @@ def wire_references(bench: Bench, board: Board) -> Iterator[Section]:
         text = [f"{header.title}. On {', '.join(ports)}. Fidelity: {header.fidelity}.", *header.notes]
         tables = speaker.ports[ports[0]].definition.reference(speaker)
         if own := [each for name, each in speaker.parameters.items() if name not in board.parameters]:
-            rows = [
+            rows: list[tuple[str, ...]] = [
                 (f"param.{each.name}", each.show(each.default), _allowed(each), each.about, each.source) for each in own
             ]
             tables = [Table("Its parameters", ("name", "default", "allowed", "meaning", "source"), rows), *tables]
@@ -289,8 +289,9 @@ def _assumed(spec: BoardSpec) -> Section:
     owners |= {name.replace("_", " "): getattr(file.features, name) for name in Features.__struct_fields__}
     owners |= {f"LED {', '.join(map(str, indicator.leds))}": indicator for indicator in file.indicators}
     sources = {name: _source(owner) for name, owner in owners.items() if owner}
-    hardware = {"AFE": parts.afe, "NTCs": parts.ntc, "FETs": parts.fets, "heater": parts.heater}
-    sources |= {name: part.file.source for name, part in hardware.items() if part}
+    sources |= {"AFE": parts.afe.file.source, "NTCs": parts.ntc.file.source, "FETs": parts.fets.file.source}
+    if parts.heater:
+        sources["heater"] = parts.heater.file.source
     rows: list[tuple[str, ...]] = [
         item for item in sources.items() if any(word in item[1].lower() for word in _GUESSES)
     ]

@@ -144,6 +144,8 @@ class Bench:
                 raise Error(f"parallel: the boards share one {key}, and more than one has its own; disconnect it first")
             if present:
                 setattr(terminals, key, present[0])
+        if sum(bool(circuit.smart_charger or circuit.terminals.charger) for circuit in circuits) > 1:
+            raise Error("parallel: the boards share one charger, and more than one has its own; disconnect it first")
         for circuit in circuits:
             circuit.retire()
         self.join([board for circuit in circuits for board in circuit.boards], terminals)
