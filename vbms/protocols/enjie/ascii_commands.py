@@ -1,6 +1,7 @@
 """What each command of the ASCII protocol does."""
 
 from datetime import datetime, timedelta
+from weakref import WeakKeyDictionary
 
 from vbms.protocols.base import Device
 from vbms.protocols.enjie import layouts, readings
@@ -18,6 +19,8 @@ _RESTART_ITEM = 6
 _FULL_INDEX, _REMAINING_INDEX = 0x3A, 0x3B
 # How far a reading may be from its reference, for a calibration to be taken.
 _ZERO_WITHIN, _AMPS_WITHIN, _VOLTS_WITHIN = 1.0, 3.0, 0.03
+# Counted over every record ever written. It is the board's, since a host may reopen the port for each request.
+_NEXT_RECORD: WeakKeyDictionary[Device, int] = WeakKeyDictionary()
 
 
 def _telemetry(exchange: Exchange, request: Values) -> bytes:
@@ -72,14 +75,14 @@ def _write_one(exchange: Exchange, request: Values) -> bytes:
 
 def _history(exchange: Exchange, request: Values) -> bytes:
     device = exchange.device
-    records = device.get("history")
-    first = device.get("history.count") - len(records)
-    index = max(exchange.next_record - first, 0) if request["next"] else 0
-    if index >= len(records):
+    kept = device.get("history.size")
+    first = device.get("history.count") - kept
+    index = max(_NEXT_RECORD.get(device, 0) - first, 0) if request["next"] else 0
+    _NEXT_RECORD[device] = first + min(index + 1, kept)
+    if index >= kept:
         return b""
-    exchange.next_record = first + index + 1
-    values = readings.history_record(device, exchange.definition.events, records[index])
-    return encode(layouts.HISTORY, values | {"last": index == len(records) - 1})
+    values = readings.history_record(device, exchange.definition.events, device.get(f"history.{index + 1}"))
+    return encode(layouts.HISTORY, values | {"last": index == kept - 1})
 
 
 def _read_clock(exchange: Exchange, request: Values) -> bytes:

@@ -37,13 +37,11 @@ class Unknown(Error):
     """A request has a form, item, index or marker that the board does not know."""
 
 
-class Exchange:
-    """The board as one host's commands see it."""
+class Exchange(NamedTuple):
+    """What a command acts on."""
 
-    def __init__(self, definition: "EnjieDefinition", device: Device) -> None:
-        self.definition = definition
-        self.device = device
-        self.next_record = 0  # counted over every history record ever written
+    definition: "EnjieDefinition"
+    device: Device
 
 
 class Command(NamedTuple):
