@@ -7,7 +7,7 @@ import asyncio
 import inspect
 
 import pytest
-from bumble import att, controller, core, device, gatt, gatt_server, hci, host, link
+from bumble import att, controller, core, device, gatt, gatt_server, hci, host, link, pairing
 
 from tests.endpoints.ble.hosts import asynchronous
 from vbms.endpoints.ble import bumble_fixes
@@ -143,6 +143,19 @@ async def test_a_malformed_packet_raises_nothing_in_the_loop(world):
     connection.send_l2cap_pdu(6, b"")
     await settle()
     assert (not errors) is world.fixed
+
+
+@asynchronous
+async def test_a_legacy_bond_encrypts_the_next_connection(world):
+    board, central, _ = await two_devices(world)
+    legacy = pairing.PairingConfig(sc=False, identity_address_type=pairing.PairingConfig.AddressType.RANDOM)
+    board.pairing_config_factory = central.pairing_config_factory = lambda _: legacy
+    connection = await connect(board, central)
+    await connection.pair()
+    await connection.disconnect()
+    connection = await connect(board, central)
+    await asyncio.wait([asyncio.create_task(connection.encrypt())])
+    assert connection.is_encrypted is world.fixed
 
 
 def test_the_root_logger_is_left_alone(world):

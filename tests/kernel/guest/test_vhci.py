@@ -6,6 +6,7 @@ import time
 
 import pytest
 
+import vbms
 from tests import needs
 from tests.endpoints.ble import hosts
 from tests.endpoints.ble.bluetoothctl import bluetoothctl
@@ -18,6 +19,12 @@ BUS = """<busconfig>
     <allow user="*"/><allow own="*"/><allow send_destination="*"/><allow receive_sender="*"/>
   </policy>
 </busconfig>"""
+
+
+@pytest.fixture
+def rig():
+    with vbms.Rig() as rig:
+        yield rig
 
 
 @pytest.fixture
@@ -43,11 +50,11 @@ def wait_until_powered():
 
 
 @hosts.asynchronous
-async def test_bleak_reads_and_bluetoothctl_pairs_through_the_real_bluez(vbms_rig, bus_address, monkeypatch):
+async def test_bleak_reads_and_bluetoothctl_pairs_through_the_real_bluez(rig, bus_address, monkeypatch):
     monkeypatch.setattr(hosts, "DEADLINE", DEADLINE)
     os.environ["DBUS_SYSTEM_BUS_ADDRESS"] = bus_address
-    daly, address = hosts.on_air(vbms_rig, "daly-r10k", "vhci", soc=61)
-    _, yde = hosts.on_air(vbms_rig, "yde-s03", "vhci")
+    daly, address = hosts.on_air(rig, "daly-r10k", "vhci", soc=61)
+    _, yde = hosts.on_air(rig, "yde-s03", "vhci")
     wait_until_powered()
 
     device, advertisement = (await hosts.scan(address))[address]

@@ -214,6 +214,15 @@ class Host(host.Host):
 class Device(device.Device):
     """Answers every ATT request. bumble's ignores a malformed one, and lets any attribute be overwritten."""
 
+    async def get_long_term_key(self, connection_handle: int, rand: bytes, ediv: int) -> bytes | None:
+        # After legacy pairing, bumble's peripheral takes the key that it received for the one that it gave.
+        connection = self.connections.get(connection_handle)
+        if connection and self.keystore and connection_handle not in self.smp_manager.sessions:
+            keys = await self.keystore.get(str(connection.peer_address))
+            if keys and (given := keys.ltk_central) and (given.rand, given.ediv) == (rand, ediv):
+                return given.value
+        return await super().get_long_term_key(connection_handle, rand, ediv)
+
     def on_gatt_pdu(self, handle: int, pdu: bytes) -> None:
         connection = self.connections.get(handle)
         if connection is None or not pdu:
