@@ -1,6 +1,7 @@
 """`vbms params`, and the PC tool's XML file."""
 
 import re
+import subprocess
 from xml.etree import ElementTree
 
 import pytest
@@ -196,3 +197,11 @@ def test_a_damaged_file_is_stored_whole_or_refused(board, tmp_path_factory, at, 
         assert board.get("param.history_interval") == 1800
     else:
         assert board.get("param.history_interval") % 60 == 0
+
+
+def test_run_imports_at_the_start(tmp_path):
+    (tmp_path / "in.xml").write_text(short_file(parameter(ALARM, 3.456)))
+    arguments = ["run", EMU, "--params", "in.xml", "--state", "eeprom", "--for", "0.1s", "-q"]
+    subprocess.run([needs.tool("vbms"), *arguments], cwd=tmp_path, check=True, capture_output=True)
+    with vbms.Rig(state=tmp_path / "eeprom") as rig:
+        assert rig.add(EMU).get("param.cell_overvoltage_alarm") == 3.456
