@@ -42,9 +42,11 @@ def test_wireshark_dissects_modbus_can_and_other_serial(tmp_path):
         can_reply = ask_over_can(rig.bus("left.can", "right.can").expose("virtual"))
     close()
     fields = "frame.interface_name", "frame.packet_flags_direction", "modbus.func_code", "modbus.regval_uint16"
-    rows = dissect(path, *fields, "can.id", "can.flags.rtr", "data.data", "_ws.malformed", "frame.time_delta")
+    rows = dissect(
+        path, *fields, "can.id", "can.flags.rtr", "data.data", "_ws.malformed", "_ws.col.Protocol", "frame.time_delta"
+    )
     sent, received = "0x00000002", "0x00000001"
-    assert [tuple(filter(None, row[:-1])) for row in rows] == [
+    assert [tuple(filter(None, row[:-2])) for row in rows] == [
         ("yde.uart", sent, "4"),
         ("yde.uart", received, "4", "8000"),
         ("bus1", sent, SUMMARY.hex()),
@@ -53,6 +55,7 @@ def test_wireshark_dissects_modbus_can_and_other_serial(tmp_path):
         ("bus2", sent, str(0x18900140), "0", "00" * 8),
         ("bus2", received, str(0x18904001), "0", can_reply.hex()),
     ]
+    assert [row[-2] for row in rows[::2]] == ["Modbus RTU", "Serial", "CAN", "CAN"]
     assert float(rows[1][-1]) >= 0.049
 
 

@@ -10,7 +10,7 @@ from vbms.endpoints.pcapng import PcapngFile
 from vbms.protocols.base import CanFrame
 from vbms.spec.errors import Error, unknown
 
-_CAN_LOGS = (".asc", ".blf", ".csv", ".log", ".trc", ".txt")
+_CAN_LOGS = (".asc", ".blf", ".csv", ".log", ".trc")
 
 
 class CaptureFile(Protocol):

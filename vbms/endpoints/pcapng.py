@@ -9,7 +9,7 @@ _SECTION, _INTERFACE, _PACKET = 0x0A0D0D0A, 1, 6
 _APPLICATION, _NAME, _FLAGS = 4, 2, 2  # an option of each of those blocks
 _INBOUND, _OUTBOUND = 1, 2  # as the host sees it
 _HCI_WITH_DIRECTION, _SOCKETCAN, _UPPER_PDU = 201, 227, 252
-_DISSECTOR_TAG = 12
+_DISSECTOR, _PROTOCOL_COLUMN = 12, 33  # tags of an upper PDU
 _EXTENDED, _REMOTE = 1 << 31, 1 << 30
 
 
@@ -21,11 +21,13 @@ def _only_option(code: int, value: bytes) -> bytes:
     return struct.pack("<HH", code, len(value)) + _padded(value) + bytes(4)
 
 
-def _for_dissector(name: bytes) -> bytes:
-    return struct.pack(">HH", _DISSECTOR_TAG, len(_padded(name))) + _padded(name) + bytes(4)
+def _tag(code: int, text: str) -> bytes:
+    value = _padded(text.encode() + b"\0")
+    return struct.pack(">HH", code, len(value)) + value
 
 
-_MODBUS_RTU, _PLAIN = _for_dissector(b"mbrtu"), _for_dissector(b"data")
+_MODBUS_RTU = _tag(_DISSECTOR, "mbrtu") + bytes(4)
+_PLAIN = _tag(_DISSECTOR, "data") + _tag(_PROTOCOL_COLUMN, "Serial") + bytes(4)
 
 
 class PcapngFile:

@@ -3,6 +3,7 @@
 import asyncio
 import struct
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Protocol
 
 from vbms.endpoints.base import Line, Shared, Transport
@@ -38,6 +39,11 @@ class ModbusLine(Line[bytes], Protocol):
     def join(self, deliver: Callable[[bytes], None]) -> Master: ...
 
 
+# A host polls with the same few requests and mostly gets the same replies, and their CRCs are most of the work.
+_framed = lru_cache(maxsize=256)(with_crc)
+
+
+@lru_cache(maxsize=256)
 def find_reply(heard: bytes, request: bytes) -> bytes | None:
     """The first sound frame in `heard` that answers `request`, past any echo and noise."""
     function = request[1]
@@ -112,7 +118,7 @@ class _Gateway(TcpClient):
             self._send(bytes([own]) + body[1:])
 
     def _send(self, body: bytes) -> bool:
-        self._request, self._heard = with_crc(body), b""
+        self._request, self._heard = _framed(body), b""
         return self._master.request(self._request)
 
     def _hear(self, data: bytes) -> None:
