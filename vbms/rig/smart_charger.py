@@ -84,11 +84,11 @@ class SmartCharger:
 
     def _exchange(self) -> list[CanFrame]:
         """The charger's status frame is traffic to the board. Returns the board's commands."""
-        board, port = self.board, self._port.spec.name
-        if board.has(f"port.{port}.fault.unplugged") and board.get(f"port.{port}.fault.unplugged"):
+        board = self.board
+        if not self._port.plugged:
             return []
         if not board.answers:
-            board.pulse(f"traffic.{port}")
+            board.pulse(f"traffic.{self._port.spec.name}")
             return []
         board.heard()
         return self._sent.frames(self._message, board)
