@@ -31,7 +31,7 @@ hardware:
 ports:
   usb: {medium: serial, rate: 19200, reply_delay: 20 ms, protocols: [ayaa]}
   rs485: {medium: serial, rate: 19200, reply_delay: 20 ms, protocols: [ayaa]}
-  can: {medium: can, rate: 1000000, reply_delay: 2 ms, protocols: [pylontech, charger]}
+  can: {medium: can, rate: 1000000, reply_delay: 2 ms, protocols: [dronecan, tattu, boying, vk, pylontech, charger]}
   ble: {medium: ble, rate: 19200, reply_delay: 60 ms, profile: ayaa, protocols: [ayaa]}
 
 parameters:

@@ -176,3 +176,14 @@ registers:
   0x216A: {value: param.ambient_undertemperature_alarm_delay, step: 1 ms}
 
   0x2300: {value: param.can_bitrate, step: 1000, about: kbit/s; 0 is the protocol's own}
+  0x2340: {value: param.node_id, type: s16}
+  0x2341: param.battery_id
+  0x2342: {value: param.pack_serial, type: u32}
+  0x2344: {value: param.battery_period, step: 1 ms}
+  0x2345: param.sends_aux
+  0x2346: param.sends_continuous
+  0x2347: param.sends_periodic
+  0x2348: param.sends_cells
+  0x2349: param.discharge_negative
+  0x234A: param.sends_serial
+  0x234B: param.current_wraps

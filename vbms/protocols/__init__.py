@@ -20,6 +20,7 @@ ENGINES = {
     "tattu": "vbms.protocols.drone_packs.tattu",
     "boying": "vbms.protocols.drone_packs.boying",
     "vk": "vbms.protocols.drone_packs.vk",
+    "unpublished": "vbms.protocols.drone_packs.unpublished",
 }
 
 

@@ -1,0 +1,3 @@
+format: 1
+engine: unpublished
+title: JiYi's battery protocol

@@ -1,0 +1,104 @@
+"""The payloads of the battery messages. On the wire, discharge is positive."""
+
+import math
+from collections import deque
+from statistics import fmean
+
+from vbms.protocols.base import Device
+from vbms.protocols.dronecan.fields import f16, f32, unaligned, unsigned, within
+from vbms.protocols.dronecan.profile import Profile
+from vbms.protocols.dronecan.settings import Settings
+
+_KELVIN = 273.15
+_SOC_DEVIATION = 5
+_CELLS_A_MESSAGE = 24
+_COUNTED_FROM_FULL = 1 << 18
+_AVERAGED = 10.0  # seconds
+
+
+class Battery:
+    def __init__(self, profile: Profile, device: Device) -> None:
+        self._profile = profile
+        self._device = device
+        self._powers: deque[tuple[float, float]] = deque(maxlen=1024)
+
+    def info(self, settings: Settings) -> bytes:
+        get, nominal = self._device.get, self._nominal_voltage()
+        sign = 1 if settings.discharge_negative else -1
+        flags = self._profile.info_flags.word(self._device)
+        soh, soc = within(get("soh"), 0, 100), within(get("soc"), 0, 100)
+        return (
+            f16(self._cell_temperature() + _KELVIN, get("voltage"), sign * get("current"), sign * self._mean_power())
+            + f16(get("gauge.remaining") * nominal, get("gauge.capacity") * nominal, (get("time_to_full") or 0) / 3600)
+            + unaligned(bytes([flags & 0xFF]), (flags >> 8, 3), (soh, 7), (soc, 7), (_SOC_DEVIATION, 7))
+            + unsigned(1, settings.battery_id)
+            + unsigned(4, settings.pack_serial)
+            + self._profile.model_name(self._device)[:31]
+        )
+
+    def aux(self, settings: Settings) -> bytes:
+        get = self._device.get
+        cells = get("cell.*.voltage")
+        return (
+            bytes(7)  # no time stamp
+            + unsigned(1, len(cells))
+            + f16(*cells)
+            + unsigned(2, get("cycles"), get("protection.cell_undervoltage.count"))
+            + f16(max(-get("current"), 0), self._nominal_voltage())
+            + unaligned((0, 1), bytes([settings.battery_id]))
+        )
+
+    def continuous(self) -> bytes:
+        get = self._device.get
+        return (
+            f16(self._cell_temperature(), self._sensor("ntc.mos"), self._sensor("ntc.ambient"))
+            + f32(-get("current"), get("voltage"))
+            + f16(get("soc"))
+            + bytes(1)  # no slot
+            + f32(get("gauge.capacity") - get("gauge.remaining"))
+            + unsigned(4, self._profile.continuous_flags.word(self._device) | _COUNTED_FROM_FULL)
+        )
+
+    def periodic(self, settings: Settings) -> bytes:
+        get = self._device.get
+        cells = get("cells")
+        name, serial = self._profile.model_name(self._device)[:49] + b"\0", b"%d\0" % settings.pack_serial
+        lowest, highest = (get(f"param.{way}_voltage_limit") / cells for way in ("discharge", "charge"))
+        return unaligned(
+            (len(name), 6),
+            name,
+            (len(serial), 6),
+            serial,
+            (0, 4),  # no date of manufacture
+            f32(get("param.rated_capacity")),
+            unsigned(1, cells),
+            f16(self._nominal_voltage(), lowest, 0, highest),
+            f32(get("param.charge_current_limit"), get("param.discharge_current_limit"), 0, get("gauge.capacity")),
+            unsigned(2, min(get("cycles"), 0xFFFE)),  # all ones means unknown
+            unsigned(1, min(get("soh"), 100)),
+        )
+
+    def cells(self) -> list[bytes]:
+        volts = self._device.get("cell.*.voltage")
+        groups = {first: volts[first : first + _CELLS_A_MESSAGE] for first in range(0, len(volts), _CELLS_A_MESSAGE)}
+        return [unaligned((len(group), 5), f16(*group), unsigned(2, first)) for first, group in groups.items()]
+
+    def _nominal_voltage(self) -> float:
+        return float(self._device.get("nominal_voltage") * self._device.get("cells"))
+
+    def _cell_temperature(self) -> float:
+        return float(self._device.get("ntc.max")) if self._device.get("ntc.highest") else math.nan
+
+    def _sensor(self, name: str) -> float:
+        device = self._device
+        return float(device.get(name)) if device.has(name) and device.get(f"{name}.ok") else math.nan
+
+    def _mean_power(self) -> float:
+        """Over the messages of the last ten seconds of the board's time, so a paused rig shows the present power."""
+        now, powers = self._device.get("uptime"), self._powers
+        while powers and powers[-1][0] >= now:
+            powers.pop()
+        powers.append((now, self._device.get("power")))
+        while powers[0][0] <= now - _AVERAGED:
+            powers.popleft()
+        return fmean(watts for _, watts in powers)

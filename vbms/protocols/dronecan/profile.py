@@ -1,0 +1,64 @@
+"""What a `dronecan` file says: the node's names, and which signals set its health and flags."""
+
+import re
+
+from vbms.protocols.base import Device, ProtocolFile
+from vbms.protocols.dbc.bindings import Rule, check_signals, evaluate
+from vbms.protocols.dronecan.flags import Causes, Flags
+from vbms.protocols.dronecan.settings import Settings
+from vbms.spec.errors import Error
+from vbms.spec.yaml_file import Document
+
+HEALTH = (None, "warning", "error", "critical")
+_INFO = (
+    "in_use",
+    "charging",
+    "charged",
+    "temp_hot",
+    "temp_cold",
+    "overload",
+    "bad_battery",
+    "need_service",
+    "bms_error",
+)
+_CONTINUOUS = (
+    "ready_to_use", "charging", "cell_balancing", "cell_imbalance", "auto_discharging", "requires_service",
+    "bad_battery", "protections_enabled", "protection_system", "over_volt", "under_volt", "over_temp", "under_temp",
+    "over_current", "short_circuit", "incompatible_voltage", "incompatible_firmware", "incompatible_cells",
+)  # fmt: skip
+
+
+class DroneCanFile(ProtocolFile, kw_only=True):
+    # `{NAME}` stands for a signal.
+    node_name: str
+    model_name: str
+    health: Causes = {}
+    info_flags: Causes = {}
+    continuous_flags: Causes = {}
+
+
+class Profile:
+    def __init__(self, document: Document, file: DroneCanFile) -> None:
+        self.health = Flags(document, "health", file.health, HEALTH)
+        self.info_flags = Flags(document, "info_flags", file.info_flags, _INFO)
+        self.continuous_flags = Flags(document, "continuous_flags", file.continuous_flags, _CONTINUOUS)
+        self._document = document
+        self._names = {"node_name": Rule(text=file.node_name), "model_name": Rule(text=file.model_name)}
+
+    def check(self, device: Device) -> None:
+        for flags in (self.health, self.info_flags, self.continuous_flags):
+            flags.check(device)
+        for key, name in self._names.items():
+            with self._document.at(key):
+                check_signals(name, device)
+        for setting in Settings._fields:
+            with self._document.at("parameters", setting):
+                if isinstance(device.get(f"param.{setting}"), str):
+                    raise Error(f"DroneCAN needs param.{setting} to be a number or a switch, not text")
+
+    def node_name(self, device: Device) -> bytes:
+        name = evaluate(self._names["node_name"], device)
+        return re.sub(rb"[^a-z0-9._-]", b"-", name.lower())[:80] or b"-"
+
+    def model_name(self, device: Device) -> bytes:
+        return bytes(evaluate(self._names["model_name"], device))
