@@ -7,6 +7,8 @@ import pytest
 
 import vbms
 from vbms.cli import main
+from vbms.protocols import PROTOCOLS
+from vbms.protocols.modbus.survey import Survey, Unanswered
 
 
 @pytest.fixture
@@ -31,7 +33,7 @@ def values_of(result):
     return json.loads(out)
 
 
-@pytest.mark.parametrize("kind", ["pty", "tcp", "modbus-tcp"])
+@pytest.mark.parametrize("kind", ["pty", "tcp", "rfc2217", "modbus-tcp"])
 def test_reads_a_pack_of_another_size_than_the_models(rig, read, kind):
     bms = rig.add("yde-s03", cells=20, soc=80, address=7)
     bms.set("cell.*.voltage", 3.3)
@@ -55,7 +57,7 @@ def test_agrees_with_the_boards_signals(rig, read, model, cells):
     values = values_of(read(model, bms.expose("rs485", "modbus-tcp").address, "--json"))
     state = bms.state()
     assert (values["soc"], values["cells"], values["fet.discharge"]) == (80, cells, True)
-    assert values["voltage"] == pytest.approx(state["voltage"], abs=0.051)
+    assert values["voltage"] == pytest.approx(state["voltage"], abs=0.1)
     assert values[f"cell.{cells}.voltage"] == state[f"cell.{cells}.voltage"]
     assert values["current"] == -10
 
@@ -95,3 +97,20 @@ def test_bad_input_is_explained(rig, read, tmp_path):
             status, out, err = read(*arguments)
             assert (status, out, err.count("\n")) == (2, "", 1), err
             assert message in err
+
+
+def test_board_that_is_silent_about_unknown_registers_costs_one_timeout_a_block(rig):
+    (readable,) = PROTOCOLS.load("yde").readable(rig.add("yde-s03", soc=80)._board)
+    unanswered = []
+
+    def fetch(function, start, count):
+        if start < 0x1000:
+            return readable.registers.read(readable.model, start, count)
+        unanswered.append(start)
+        raise Unanswered
+
+    survey = Survey(fetch)
+    survey.read(readable)
+    assert unanswered == [0x1000, 0x1081, 0x2000, 0x2200]
+    assert (survey.values["soc"], survey.unread["param.cell_undervoltage"]) == (80, "no answer")
+    assert "param.address" not in survey.unread

@@ -1,6 +1,10 @@
 """The shipped register maps. Expected values are the datasheets', and those of YDE's public hosts."""
 
+import json
+
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from tests import needs
 from tests.protocols.modbus_master import connect, framed, refused, signed, text, words_of  # noqa: F401
@@ -300,3 +304,67 @@ def test_polling_keeps_a_board_awake(connect):
     assert bms.get("mode") == "running"
     connect.rig.run("11 min")
     assert bms.get("mode") == "sleep"
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_welded_fet_shows(connect, model):
+    bms, master = connect(model)
+    bms.set("fault.fet_welded", "discharge")
+    bms.set("load", 10)
+    master.write(0x2203, 0)
+    connect.rig.run("3 s")
+    assert master.read(0x1002, 2) == [0, 1 << 22 - 16]
+    assert model == "yde-s03" or master.long(40096) == 1 << 20
+
+
+def test_command_to_sleep_is_acknowledged_first(connect):
+    bms, master = connect("yde-s03")
+    master.write(0x1080, 6)
+    assert bms.get("mode") == "sleep"
+
+
+def test_reference_lists_what_this_board_has(connect):
+    bms, _ = connect("ayaa-es001", cells=10)
+    tables = PROTOCOLS.load("ayaa").reference(bms._board)
+    rows = {row[2]: row for table in tables for row in table.rows}
+    assert rows["param.cell_overvoltage"][:5] == (
+        "0x2000",
+        "8192",
+        "param.cell_overvoltage",
+        "u16, 1 mV",
+        "read, write",
+    )
+    assert rows["805.CellV"][3] == "10 × u16, every 4 registers, 1 mV"
+    assert "param.flight_current" not in rows
+
+
+@pytest.mark.parametrize(
+    ("frame", "request_", "fields"),
+    [
+        ("01 04 0000 0003", None, {"function": 4, "address": 0, "count": 3}),
+        ("01 03 04 1F40 FF9C", "01 03 0000 0002", {"values": {"soc": 80, "current": -1}}),
+        ("01 06 0068 0190", None, {"values": {"param.rated_capacity": 40}}),
+        ("01 10 2000 0001 02 0E42", None, {"values": {"param.cell_overvoltage": 3.65}}),
+        ("FF 04 02 0007", "FF 04 0000 0001", {"values": {"param.address": 7}}),
+        ("04 83 02", "04 03 0121 0001", {"unit": 4, "function": 3, "meaning": "illegal data address"}),
+    ],
+)
+def test_trace_names_the_values(connect, frame, request_, fields):
+    bms, _ = connect("yde-s03")
+    described = PROTOCOLS.load("yde").describe(framed(frame), request_ and framed(request_), bms._board)
+    assert {key: described[key] for key in fields} == fields
+
+
+def test_trace_of_any_frame_is_plain_data(connect):
+    board, definition = connect("ayaa-ef002")[0]._board, PROTOCOLS.load("ayaa")
+    starts = st.sampled_from([0, 0x1000, 0x1200, 0x1300, 0x1310, 0x2200, 40000, 40070, 40170, 0xFFFF])
+
+    @given(st.sampled_from([3, 4, 6, 16, 0x83, 0x2B]), starts, st.binary(max_size=250), st.booleans())
+    def trace(function, start, data, is_reply):
+        head = bytes([1, function]) + start.to_bytes(2)
+        described = definition.describe(framed(head + data), framed(head + b"\0\1") if is_reply else None, board)
+        assert json.loads(json.dumps(described, allow_nan=False))["unit"] == 1
+
+    trace()
+    piece = framed(bytes.fromhex("01 10 1310 007B F6 00F4") + bytes(244))
+    assert definition.describe(piece, None, board)["values"] == {"update_data": "244 bytes"}

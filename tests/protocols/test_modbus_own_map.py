@@ -106,7 +106,8 @@ def test_write_that_means_nothing_is_refused(serve, entry, words):
 
 def test_gaps_input_registers_and_functions(serve):
     _, master = serve(
-        "functions: [3, 4]\nfill: 0xFFFF\nblocks: {A: {first: 0, last: 1, fill: 7}, B: {first: 9, last: 9, fill: null}}\n"
+        "functions: [3, 4]\nfill: 0xFFFF\n"
+        "blocks: {A: {first: 0, last: 1, fill: 7}, B: {first: 9, last: 9, fill: null}}\n"
         "registers: {0: param.address}\ninputs: {registers: {0: soc}}"
     )
     assert master.read(0, 3) == [1, 7, 0xFFFF]

@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any
 
 import pymodbus
+import serial
 from pymodbus.client import ModbusSerialClient, ModbusTcpClient
 from pymodbus.exceptions import ModbusException
 
@@ -32,7 +33,10 @@ def _client(port: str, baud: int, timeout: float) -> Any:
     options: dict[str, Any] = {"timeout": timeout, "retries": 1}
     network = _NETWORK.fullmatch(port)
     if not network:
-        return ModbusSerialClient(port, baudrate=baud, **options)
+        client = ModbusSerialClient(port, baudrate=baud, **options)
+        # Left to open the port, pymodbus 3.16 asks for a write timeout, which pyserial's RFC 2217 client refuses.
+        client.socket = serial.serial_for_url(port, baudrate=baud, timeout=timeout, exclusive=True)
+        return client
     if not 0 < int(network[3]) <= 0xFFFF:
         raise Error(f"{brief(port)}: a TCP port is from 1 to 65535")
     if network[1]:  # as a serial port, pymodbus would take a socket's bytes one at a time, with a sleep between
@@ -61,12 +65,12 @@ def connection(port: str, unit: int, baud: int, timeout: float) -> Iterator[Call
     logger, complaint = logging.getLogger("pymodbus"), _LastComplaint(logging.WARNING)
     logger.addHandler(complaint)
     try:
-        with closing(_client(port, baud, timeout)) as client:
-            try:
-                connected = client.connect()
-            except (OSError, ValueError) as error:
-                raise Error(f"cannot open {port}: {error}") from None
-            if not connected:
+        try:
+            client = _client(port, baud, timeout)
+        except (OSError, ValueError) as error:
+            raise Error(f"cannot open {port}: {error}") from None
+        with closing(client):
+            if not client.connect():
                 raise Error(f"cannot open {port}: {complaint.text}")
             yield partial(_fetch, client, unit)
     finally:

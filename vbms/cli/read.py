@@ -43,14 +43,15 @@ def _survey(model: str, port: str, unit: int | None, baud: int | None, protocol:
     from vbms.cli._modbus_client import connection
     from vbms.protocols.base import SerialDefinition
     from vbms.protocols.modbus.survey import Readable, Survey, Unanswered
-    from vbms.rig.rig import Rig
+    from vbms.rig.rig import Rig, bench_of
     from vbms.spec.catalogue import BOARDS
 
     serial_ports = {name: it for name, it in BOARDS.load(model).file.ports.items() if it.medium == "serial"}
-    # An emulated board says which of the map's entries this model has. Its clock is paused and nothing is exposed,
-    # so it may be read from this thread.
+    # An emulated board says which of the map's entries this model has. With its clock paused and nothing exposed,
+    # the rig's thread is idle, so this one may read the board.
     with Rig() as rig:
-        board = rig.add(model, protocols=dict.fromkeys(serial_ports, protocol))._board
+        bms = rig.add(model, protocols=dict.fromkeys(serial_ports, protocol))
+        board = bench_of(rig).board(bms.name)
         for name, listed in serial_ports.items():
             definition = board.ports[name].definition
             if isinstance(definition, SerialDefinition) and isinstance(definition, Readable):

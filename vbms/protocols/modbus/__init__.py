@@ -31,6 +31,7 @@ class ModbusDefinition(SerialDefinition):
         }
         # A host may connect anew for each request, so a board's RAM registers outlive its sessions.
         self._memories: WeakKeyDictionary[Device, Memory] = WeakKeyDictionary()
+        self._suits: object = None
 
     def extended(self, device: Device) -> Device:
         """The board with the signals that this map adds."""
@@ -39,10 +40,13 @@ class ModbusDefinition(SerialDefinition):
         return DeviceWithMemory(device, self._file.memory, self._memories.setdefault(device, Memory()))
 
     def check(self, device: Device) -> None:
+        if device.parameters is self._suits:  # boards of one model and size share theirs, so a rack is checked once
+            return
         extended = self.extended(device)
         self._holding.check(extended)
         if self._inputs:
             self._inputs.check(extended)
+        self._suits = device.parameters
 
     def unit(self, device: Device) -> int:
         return int(device.get("param.address"))

@@ -11,6 +11,7 @@ from vbms.protocols.modbus.schema import Entry
 from vbms.spec.errors import Error, brief, unknown
 from vbms.spec.quantity import quantity, unit_of
 
+_REAL = (int, float)
 _FLOAT_MAX = 3.4e38
 # type -> struct code, lowest count, highest count
 NUMBERS: dict[str, tuple[str, float, float]] = {
@@ -72,7 +73,7 @@ class Number(Codec):
         if entry.enum:
             key = str(value).lower() if isinstance(value, bool) else value
             return entry.enum.get(key, self._absent) if isinstance(key, int | str) else self._absent
-        if not isinstance(value, int | float) or not math.isfinite(count := value / self._step):
+        if not isinstance(value, _REAL) or not math.isfinite(count := value / self._step):
             return self._absent
         count = (abs(count) if entry.magnitude else count) + entry.zero
         if entry.wrap:
@@ -81,6 +82,10 @@ class Number(Codec):
         return round(count) if self._whole else count
 
     def encode(self, value: Any) -> bytes:
+        if self._plain and isinstance(value, _REAL):
+            count = value / self._step + self._entry.zero
+            if self._low <= count <= self._high:
+                return self._struct.pack(round(count))
         data = self._struct.pack(self._count(value))
         return data[2:] + data[:2] if self._swapped else data
 
@@ -169,7 +174,7 @@ class Moment(Codec):
 class Members(Codec):
     """A list as a bit for each possible member. The first register holds the first 16."""
 
-    takes = (list, tuple)
+    takes: tuple[type[Sequence[Any]], ...] = (list, tuple)
 
     def __init__(self, entry: Entry) -> None:
         self.size = 2 * (entry.words or 1)
@@ -183,7 +188,7 @@ class Members(Codec):
 
     def encode(self, value: Any) -> bytes:
         data = bytearray(self.size)
-        for member in value if isinstance(value, list | tuple) else ():
+        for member in value if isinstance(value, self.takes) else ():
             if isinstance(member, int | str) and member in self._places:
                 index, mask = self._places[member]
                 data[index] |= mask

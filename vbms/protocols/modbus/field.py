@@ -7,6 +7,7 @@ from vbms.protocols.base import Device
 from vbms.protocols.dbc.bindings import Binding, check_form, check_signals, evaluate, in_words
 from vbms.protocols.modbus.codecs import codec_for
 from vbms.protocols.modbus.schema import Block, Entry
+from vbms.spec.conditions import COMMANDS
 from vbms.spec.errors import Error, brief, unknown
 
 _WRITABLE = ("param.", "gauge.", "memory.", "clock")
@@ -32,6 +33,9 @@ class Field:
         self._optional = bool(block and block.optional)
         self._gap = ((block and block.fill) or 0).to_bytes(2) * self.words
         self._absent = self.codec.encode(None)
+        # Most entries are one signal as it is, and hosts poll them, so they skip the rules.
+        shaped = entry.count or entry.length or entry.when is not None
+        self._plain = self.signal if self.signal and not (shaped or self.signal.endswith("*")) else None
         self._check_form()
 
     def _targets(self) -> tuple[str, ...]:
@@ -57,6 +61,9 @@ class Field:
         for bit in (*entry.bits, *entry.levels):
             if not 0 <= bit < 16 * self.words:
                 raise Error(f"the type {entry.type} has no bit {bit}; allowed: 0 to {16 * self.words - 1}")
+        for command in entry.command.values() if isinstance(entry.command, dict) else [entry.command]:
+            if command is not None and command not in COMMANDS:
+                raise unknown("command", command, COMMANDS)
         for target in self.targets:
             if not target.startswith(_WRITABLE):
                 raise Error(f"a host cannot write {brief(target)}; allowed: param.*, gauge.*, memory.* and clock")
@@ -101,6 +108,8 @@ class Field:
 
     def encode(self, device: Device, elements: int = 1) -> bytes:
         """The entry's registers; for an array, its first `elements`, side by side."""
+        if self._plain and device.has(self._plain):
+            return self.codec.encode(device.get(self._plain))
         if self._optional and not self.present(device):
             return self._gap * elements
         value = self._value(device)
@@ -119,7 +128,9 @@ class Field:
         try:
             value = self.codec.decode(data)
         except Error:
-            return int.from_bytes(data)
+            return int.from_bytes(data) if len(data) <= 4 else data.hex(" ")
+        if isinstance(value, bytes):
+            return f"{len(value)} bytes"
         if not entry.bits or entry.levels or not isinstance(value, int):
             return value
         named = {bit: in_words(condition).removesuffix("*") for bit, condition in entry.bits.items()}

@@ -26,6 +26,9 @@ class Shape(NamedTuple):
     ntcs: int = 0
 
 
+_ANY_SHAPE = Shape()
+
+
 class Slot(NamedTuple):
     """One register: a word of an element of a field."""
 
@@ -66,7 +69,7 @@ class RegisterMap:
         return next((block for block in self.blocks.values() if block.first <= address <= block.last), None)
 
     def shape(self, device: Device) -> Shape:
-        return Shape(device.get("cells"), device.get("ntcs")) if self._varies else Shape()
+        return Shape(device.get("cells"), device.get("ntcs")) if self._varies else _ANY_SHAPE
 
     def layout(self, shape: Shape) -> dict[int, Slot | bytes]:
         """What each mapped address holds."""
