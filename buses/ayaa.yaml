@@ -187,3 +187,15 @@ registers:
   0x2349: param.discharge_negative
   0x234A: param.sends_serial
   0x234B: param.current_wraps
+  # The rest come with the CAN protocol, and exist while the port speaks it.
+  0x2301: {value: param.node_id, type: s16}
+  0x2302: {value: param.pack_serial, type: u32}
+  0x2304: param.battery_id
+  0x2305: {value: param.battery_period, step: 1 ms}
+  0x2306: param.sends_aux
+  0x2307: param.sends_continuous
+  0x2308: param.sends_periodic
+  0x2309: param.sends_cells
+  0x230A: param.discharge_negative
+  0x230B: param.sends_serial
+  0x230C: param.current_wraps

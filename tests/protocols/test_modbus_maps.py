@@ -156,7 +156,7 @@ def test_every_parameter_has_a_register_that_takes_back_what_it_reads(connect, m
     parameters = product.spec(extras=[(it.document, it.header.parameters) for it in protocols.values()]).parameters
     fields = {it.signal: it for it in reversed(protocols[model.partition("-")[0]].maps[3].fields)}
     assert [name for name in parameters if f"param.{name}" not in fields] == []
-    for name, parameter in product.spec().parameters.items():
+    for name, parameter in bms._board.parameters.items():
         field = fields[f"param.{name}"]
         words = master.read(field.address, field.words)
         assert field.decode(b"".join(word.to_bytes(2) for word in words)) == parameter.default, name
