@@ -192,6 +192,25 @@ async def test_a_board_that_is_off_fails_to_connect_and_holds_up_no_other(rig, m
 
 
 @asynchronous
+async def test_a_client_whose_link_was_lost_has_no_hold_on_the_next(rig):
+    bms, address = on_air(rig, "enjie-1225")
+    path = (await scan(address))[address][0].details["path"]
+    device = DBusAddress(path, "org.bluez", "org.bluez.Device1")
+    connected = new_method_call(
+        device.with_interface(PROPERTIES.interface), "Get", "ss", (device.interface, "Connected")
+    )
+    with open_dbus_connection(rig.env["DBUS_SYSTEM_BUS_ADDRESS"], auth_timeout=DEADLINE) as first:
+        assert call(first, new_method_call(device, "Connect")) == ()
+        bms.set("port.ble.fault.unplugged", True)
+        await until(lambda: call(first, connected) == (("b", False),))
+        bms.set("port.ble.fault.unplugged", False)
+        with open_dbus_connection(rig.env["DBUS_SYSTEM_BUS_ADDRESS"], auth_timeout=DEADLINE) as second:
+            assert call(second, new_method_call(device, "Connect")) == ()
+            assert call(first, connected) == (("b", True),)
+        await until(lambda: call(first, connected) == (("b", False),))
+
+
+@asynchronous
 async def test_a_rig_closed_in_mid_connection_leaves_nothing_behind():
     async def use():
         with vbms.Rig() as rig:

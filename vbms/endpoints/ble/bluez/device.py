@@ -71,6 +71,10 @@ class RemoteDevice:
         await self._disconnect()
         self._central.unpair(self._peer)
 
+    def _use(self, client: Client) -> None:
+        if not client.closed:
+            self._users.add(client)
+
     def _advertised(self, seen: Sighting) -> dict[str, Variant]:
         properties: dict[str, Variant] = {
             "Alias": ("s", seen.name or seen.address.replace(":", "-")),
@@ -90,15 +94,14 @@ class RemoteDevice:
         self._bus.objects.change(self._path, **values)
 
     async def _connect(self, client: Client) -> None:
-        self._users.add(client)
         async with self._changing:
+            self._use(client)
             if self._connection:
                 return
             connection = await self._central.connect(self._peer, lambda: bool(self._users))
-            if connection is None:
+            if connection is None or connection.device.lookup_connection(connection.handle) is not connection:
+                self._users.clear()
                 raise DBusError("org.bluez.Error.Failed", "le-connection-timeout")
-            if connection.device.lookup_connection(connection.handle) is not connection:
-                raise DBusError("org.bluez.Error.Failed", "le-connection-abort-by-remote")
             self._connection = connection
             connection.on(connection.EVENT_DISCONNECTION, self._disconnected)
             self._change(Connected=True)
@@ -131,6 +134,7 @@ class RemoteDevice:
 
     def _disconnected(self, _reason: int) -> None:
         services, self._services, self._connection = self._services, None, None
+        self._users.clear()
         self._change(ServicesResolved=False, Connected=False)
         if services:
             services.remove()
@@ -147,8 +151,7 @@ class RemoteDevice:
 
     async def _request(self, client: Client, operation: Callable[[], Awaitable[T]]) -> T:
         """A GATT operation. As in BlueZ, one that needs pairing starts it, if there is an agent to ask."""
-        if not client.closed:
-            self._users.add(client)
+        self._use(client)
         try:
             try:
                 return await self._while_connected(operation)
