@@ -14,7 +14,6 @@ from vbms.scenario import source
 from vbms.scenario.actions import Step
 from vbms.scenario.file import ScenarioFile
 from vbms.scenario.stage import Stage
-from vbms.scenario.steps import compile_steps
 from vbms.spec.catalogue import BOARDS
 from vbms.spec.errors import Error, unknown
 from vbms.spec.library import is_path
@@ -60,7 +59,11 @@ def settings_of(flags: dict[str, Any]) -> Settings:
 def staged(settings: Settings) -> Iterator[tuple[Stage, list[Step]]]:
     """The rig, paused, with its boards, and the steps to play on it."""
     scenario = _scenario(settings)
-    steps = compile_steps(scenario, settings.options)
+    steps: list[Step] = []
+    if scenario.file.steps:
+        from vbms.scenario.steps import compile_steps
+
+        steps = compile_steps(scenario, settings.options)
     if settings.exit_after_steps and not steps:
         raise Error("--exit-after-steps needs a scenario file that has steps")
     snapshot = _read_snapshot(settings.restore) if settings.restore else None

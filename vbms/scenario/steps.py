@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from functools import reduce
+from operator import getitem
 from typing import Any
 
-from msgspec import UNSET, to_builtins
+from msgspec import UNSET
 
 from vbms.rig.rig import Rig
 from vbms.scenario.actions import Action, Moves, Pause, Step
@@ -47,13 +49,15 @@ def _compile(entry: StepEntry, trial: Stage, where: Where) -> Step:
     kind, where = kinds[0], (*where, kinds[0])
     with scenario.at(*where):
         action = _COMPILERS[kind](getattr(entry, kind), trial, where)
-    return Step(scenario.place(*where), say, kind, f"{kind}: {_in_short(getattr(entry, kind))}", action)
+    return Step(
+        scenario.place(*where), say, kind, f"{kind}: {_in_short(getattr(entry, kind), scenario, where)}", action
+    )
 
 
-def _in_short(argument: Any) -> str:
+def _in_short(argument: Any, scenario: Scenario, where: Where) -> str:
     if isinstance(argument, Repeat):
         return f"{argument.times} times"
-    return show_value(to_builtins(argument))
+    return show_value(reduce(getitem, where, scenario.document.data) if scenario.document else argument)
 
 
 def _nothing(stage: Stage) -> Moves:
