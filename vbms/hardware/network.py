@@ -223,8 +223,8 @@ class Network:
                 finish, wanted = self._after(seconds, amps, 0.0)
                 error = 3 * self._straying(amps, wanted)
                 if error <= 1:
-                    halfway = [(before + last) / 2 for before, last in zip(first, amps, strict=True)]
-                    error = self._straying(halfway, self._after(seconds / 2, halfway, 0.0)[1])
+                    # Two probes, because an S-shaped taper crosses the line near its middle.
+                    error = max(self._straying_at(seconds, share, first, amps) for share in (1 / 3, 2 / 3))
                     break
         for pack, state in zip(self.packs, finish.packs, strict=True):
             if abs(state.amps) > _WARMING_RATE * pack.model.capacity:
@@ -232,6 +232,10 @@ class Network:
                 warming = max([abs(after.temperature - before.temperature) for after, before in pairs])
                 error = max(error, (warming / _KELVIN_PER_STEP) ** 2)
         return finish, error
+
+    def _straying_at(self, seconds: float, share: float, first: list[float], last: list[float]) -> float:
+        amps = [start + (end - start) * share for start, end in zip(first, last, strict=True)]
+        return self._straying(amps, self._after(seconds * share, amps, 0.0)[1])
 
     def _straying(self, amps: list[float], wanted: list[float]) -> float:
         return max(
