@@ -210,7 +210,8 @@ def test_a_missing_dbc_is_reported(vbms_rig, tmp_path):
 
 
 def test_any_frame_can_be_described(tmp_path):
-    definition = PROTOCOLS.load(write(tmp_path, bound("Word", "soc")))
+    definition = PROTOCOLS.load(write(tmp_path, bound("Text", "{text: A}")))
+    assert definition.describe(CanFrame(258, b"PACK", False), None) == {"message": "Text", "Value": "PACK"}
     assert definition.describe(CanFrame(260, b"\x06", False), None) == {"message": "Named", "Value": "Charging"}
     assert definition.describe(CanFrame(260, b"\x06", True), None) == {}
 

@@ -1,4 +1,5 @@
 import struct
+import time
 from contextlib import ExitStack
 
 import can
@@ -53,13 +54,16 @@ def test_every_can_port_sends_the_six_frames_at_500_kbit(vbms_rig, model):
     assert {frame.arbitration_id: frame.dlc for frame in frames if not frame.is_extended_id} == lengths
 
 
-def test_the_set_repeats_each_second_whatever_the_inverter_sends(vbms_rig):
-    with can.Bus(**vbms_rig.add("ayaa-es001", protocols={"can": "pylontech"}).expose("can", "virtual").bus_args) as bus:
-        for identifier in range(0x300, 0x360):
-            bus.send(can.Message(arbitration_id=identifier, is_extended_id=False, data=bytes(identifier % 9)))
-        assert wait_for(bus, 0x35E).data == b"PYLON   "
-    definition = PROTOCOLS.load("pylontech")
-    assert {definition.frames.period(name) for name in MESSAGES} == {1}
+def test_the_set_repeats_after_a_second_whatever_the_inverter_sends(vbms_rig):
+    bms = vbms_rig.add("ayaa-es001", protocols={"can": "pylontech"})
+    with can.Bus(interface="virtual", channel="inverter") as bus:
+        start = time.time()
+        bms.expose("can", "virtual:inverter")
+        for number in range(2000):
+            bus.send(can.Message(arbitration_id=0x300 + number % 0x60, is_extended_id=False, data=bytes(number % 9)))
+        _, second = wait_for(bus, 0x35E), wait_for(bus, 0x35E)
+    assert second.data == b"PYLON   "
+    assert second.timestamp - start > 0.99
 
 
 def test_the_exported_dbc_decodes_the_captures():

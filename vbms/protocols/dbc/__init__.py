@@ -49,7 +49,7 @@ class DbcDefinition(CanDefinition):
 
     def describe(self, frame: CanFrame, device: Device) -> dict[str, Any]:
         message = self.frames.find(frame)
-        return {"message": message.name} | self.frames.decode(message.name, frame.data) if message else {}
+        return self.frames.describe(message.name, frame.data) if message else {}
 
     def dbc(self, device: Device) -> str:
         return self.frames.text

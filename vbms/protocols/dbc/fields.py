@@ -30,6 +30,12 @@ def raw_value(signal: "Signal", value: Any, ones: bool) -> int | float:
     return float(raw) if signal.is_float else round(raw)
 
 
+def text_of(signal: "Signal", raw: int) -> str:
+    size = signal.length // 8
+    text = (raw % (1 << 8 * size)).to_bytes(size, "big" if signal.byte_order == "big_endian" else "little")
+    return text.decode("ascii", "replace")
+
+
 def _width(signal: "Signal") -> tuple[int | float, int | float]:
     if signal.is_float:
         largest = _LARGEST_FLOAT.get(signal.length, math.inf)

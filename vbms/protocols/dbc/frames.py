@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, Literal
 from msgspec import field
 
 from vbms.protocols.base import CanFrame, Device, ProtocolFile, Table
-from vbms.protocols.dbc.bindings import Binding, check_form, check_signals, evaluate, in_words
+from vbms.protocols.dbc.bindings import Binding, Rule, check_form, check_signals, evaluate, in_words
 from vbms.protocols.dbc.database import check_message, parse_dbc, read_dbc
-from vbms.protocols.dbc.fields import raw_value
+from vbms.protocols.dbc.fields import raw_value, text_of
 from vbms.spec.errors import Error, brief, unknown
 from vbms.spec.quantity import quantity, show
 from vbms.spec.yaml_file import Document, Record
@@ -77,7 +77,8 @@ class FrameSet:
     def period(self, name: str) -> float | None:
         """In seconds; None for a message that is sent only when asked for."""
         cycle = self.message(name).cycle_time
-        return self._periods.get(name) or (max(cycle / 1000, SHORTEST_PERIOD) if cycle else None)
+        usual = max(cycle / 1000, SHORTEST_PERIOD) if isinstance(cycle, int | float) and cycle > 0 else None
+        return self._periods.get(name, usual)
 
     def encode(self, name: str, device: Device, /, **overrides: Any) -> bytes:
         """The payload. An override is a physical value by DBC signal name: bytes for text, None for no value."""
@@ -106,6 +107,15 @@ class FrameSet:
         except (DecodeError, KeyError, ValueError, OverflowError):  # such as a page that the DBC does not have
             return {}
         return {signal: _plain(value) for signal, value in values.items()}
+
+    def describe(self, name: str, data: bytes) -> dict[str, Any]:
+        """As `decode`, for people: with the message's name, and text as text."""
+        values = self.decode(name, data)
+        bindings = self._file.messages[name].signals if name in self._file.messages else {}
+        for signal, binding in bindings.items():
+            if isinstance(binding, Rule) and binding.text is not None and isinstance(values.get(signal), int):
+                values[signal] = text_of(self.message(name).get_signal_by_name(signal), values[signal])
+        return {"message": name} | values
 
     def check(self, device: Device) -> None:
         """Raises Error, with file and line, unless every binding suits the DBC and this board."""
