@@ -2,7 +2,6 @@
 
 import math
 from collections import deque
-from statistics import fmean
 
 from vbms.protocols.base import Device
 from vbms.protocols.dronecan.fields import f16, f32, unaligned, unsigned, within
@@ -101,4 +100,4 @@ class Battery:
         powers.append((now, self._device.get("power")))
         while powers[0][0] <= now - _AVERAGED:
             powers.popleft()
-        return fmean(watts for _, watts in powers)
+        return sum(watts for _, watts in powers) / len(powers)
