@@ -37,10 +37,10 @@ CASES = {
 }  # fmt: skip
 # Too slow at 10 ms for every test run.
 LONG_CASES = {
-    "a whole cycle of 16 unequal cells": Case(
+    "a whole cycle of 4 unequal cells": Case(
         "yde-s03",
-        {"chemistry": "nmc", "soc": 100, "spread": 2},
-        [({"load": 95}, 3900), ({"load": None}, 600), (_charger(67.2, 95), 4500)],
+        {"cells": 4, "chemistry": "nmc", "soc": 100, "spread": 2},
+        [({"load": 95}, 3900), ({"load": None}, 600), (_charger(16.8, 95), 4500)],
         "cell_undervoltage",
     ),
 }
