@@ -176,6 +176,11 @@ registers:
   0x216A: {value: param.ambient_undertemperature_alarm_delay, step: 1 ms}
 
   0x2300: {value: param.can_bitrate, step: 1000, about: kbit/s; 0 is the protocol's own}
+  # The rest come with a CAN protocol, and exist while the port speaks it.
+  0x2320: {value: param.source_address, type: s16}
+  0x2321: param.address_may_move
+  0x2322: {value: param.positive_current, enum: {charge: 0, discharge: 1}}
+  0x2323: param.busy_on_clear
   0x2340: {value: param.node_id, type: s16}
   0x2341: param.battery_id
   0x2342: {value: param.pack_serial, type: u32}
@@ -187,15 +192,3 @@ registers:
   0x2349: param.discharge_negative
   0x234A: param.sends_serial
   0x234B: param.current_wraps
-  # The rest come with the CAN protocol, and exist while the port speaks it.
-  0x2301: {value: param.node_id, type: s16}
-  0x2302: {value: param.pack_serial, type: u32}
-  0x2304: param.battery_id
-  0x2305: {value: param.battery_period, step: 1 ms}
-  0x2306: param.sends_aux
-  0x2307: param.sends_continuous
-  0x2308: param.sends_periodic
-  0x2309: param.sends_cells
-  0x230A: param.discharge_negative
-  0x230B: param.sends_serial
-  0x230C: param.current_wraps

@@ -368,3 +368,9 @@ def test_trace_of_any_frame_is_plain_data(connect):
     trace()
     piece = framed(bytes.fromhex("01 10 1310 007B F6 00F4") + bytes(244))
     assert definition.describe(piece, None, board)["values"] == {"update_data": "244 bytes"}
+
+
+@pytest.mark.parametrize("name", ["yde", "ayaa"])
+def test_no_setting_has_two_vbms_defined_registers(name):
+    settings = [it.signal for it in PROTOCOLS.load(name).maps[3].fields if 0x2000 <= it.address < 0x3000]
+    assert len(set(settings)) == len(settings) > 50
