@@ -15,7 +15,7 @@ CHARGE_VOLTS = {"lfp": 3.5, "nmc": 4.1}
 CASES = {"warming": (25, "activation: 0 K"), "cold": (5, "heat_capacity: 1000000 J/K")}
 
 
-def _simulation(part, air):
+def simulation_of(part, air):
     thevenin, np = needs.module("thevenin"), needs.module("numpy")
     ocv, factors = np.transpose(part.ocv), np.transpose(part.r0_by_soc)
 
@@ -71,7 +71,7 @@ def differences(name, case, folder):
         ("voltage_V", top, 900.0, None, charger),
         ("current_A", 0.0, 600.0, None, None),
     ]
-    simulation = _simulation(part, air)
+    simulation = simulation_of(part, air)
 
     volts = kelvin = 0.0
     with vbms.Rig() as rig:

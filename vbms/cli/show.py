@@ -51,10 +51,9 @@ def _dbc(board: "Board") -> str:
         if isinstance(port.definition, CanDefinition):
             text = port.definition.dbc(board)
             if text is None:
-                others = ", ".join(each for each in port.spec.protocols if each != port.definition.name)
                 raise Error(
                     f"{port.definition.name} has no fixed-layout frames for a DBC file to describe; "
-                    f"choose another protocol with --protocol {name}=NAME ({others})"
+                    f"choose another protocol, as in --protocol {name}=pylontech"
                 )
             return text
     raise Error(f"{board.spec.model} has no CAN port")

@@ -68,6 +68,12 @@ def demand_of(load: Load | None, short: bool) -> Demand:
 
 def terminal_voltage(branches: Sequence[Branch], demand: Demand, charger: Charger | None) -> float:
     """Where a constant-power load allows two answers, this is the higher and stable one."""
+    if len(branches) == 1 and charger is None and not demand.watts:
+        # The usual case, in one line: a lone pack feeds a current or a resistor.
+        pack = branches[0]
+        volts = (pack.down - demand.amps * pack.down_ohms) / (1 + demand.siemens * pack.down_ohms)
+        if volts >= KNEE_VOLTS:
+            return volts
     start = max(0.0, *[branch.down for branch in branches])
     if charger is not None:
         drawn = demand.at(charger.voltage) + sum([branch.amps(charger.voltage) for branch in branches])
