@@ -8,8 +8,6 @@ import sys
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import ExitStack, suppress
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Any, NamedTuple
 
 import click
@@ -20,13 +18,14 @@ from vbms.cli._output import Output
 from vbms.cli._recordings import event_data, frame_data, listen
 from vbms.cli._setup import Settings, apply_inputs, staged
 from vbms.cli._signals import on_signals
+from vbms.control import serve
 from vbms.rig.events import Event, Traffic
-from vbms.rig.rig import Rig
 from vbms.scenario.actions import Step
 from vbms.scenario.diagnosis import event_line, frame_line
-from vbms.scenario.player import Cancelled, Failure, Player, after_events
+from vbms.scenario.player import Cancelled, Failure, Player
 from vbms.scenario.stage import Stage
 from vbms.scenario.text import printable, show_time, show_value
+from vbms.scenario.timers import after_events
 
 _REDRAW_EVERY = 0.5  # wall seconds
 
@@ -62,11 +61,6 @@ def run(settings: Settings, ready: Callable[["Session"], None] | None = None) ->
         return 128 + int(interrupt.args[0])
 
 
-def serve_control(rig: Rig, port: int) -> Any:
-    """The HTTP API, as an object with `url` and `close()`."""
-    return import_module("vbms.control").serve(rig, port) if find_spec("vbms.control") else None
-
-
 class Session:
     def __init__(
         self, settings: Settings, stage: Stage, steps: list[Step], endings: queue.SimpleQueue[_Ending], stack: ExitStack
@@ -92,15 +86,15 @@ class Session:
     def run(self, ready: Callable[["Session"], None] | None) -> int:
         settings, stage, stack = self.settings, self.stage, self._stack
         settings.recordings.check(stage, filter(None, (settings.restore, settings.params)))
+        self._bench.call(self._follow_events)
+        apply_inputs(stage, settings)
         self.endpoints.open(stop=lambda: not self._endings.empty())
         if not self._endings.empty():
             return 128 + (self._endings.get().signum or 0)
-        if control := serve_control(stage.rig, settings.control_port):
-            stack.callback(control.close)
-            self.control_url = control.url
+        control = serve(stage.rig, settings.control_port, stage.groups)
+        stack.callback(control.close)
+        self.control_url = control.url
         start_host = self._prepare_host() if settings.host else None
-        self._bench.call(self._follow_events)
-        apply_inputs(stage, settings)
         self._stop_recording = stack.enter_context(settings.recordings.attach(stage, self._trace))
         self._bench.call(self._start)
         stack.callback(self._bench.call, self._halt)
@@ -108,6 +102,8 @@ class Session:
             ready(self)
         host = start_host() if start_host and self._endings.empty() else None
         ending = self._wait()
+        if ending == _Ending() and not self._endings.empty():
+            ending = self._endings.get()  # a Ctrl-C can end the host before we hear of it
         by_itself = host is not None and host.status is not None and ending == _Ending()
         if host and not by_itself:
             host.stop(ending.signum or signal.SIGTERM)
@@ -148,7 +144,7 @@ class Session:
         listen(self._bench.events, self._show, self._stack)
 
     def _start(self) -> None:
-        """In one turn of the rig's thread, so that no host sees the boards before the first steps have set them."""
+        """In one turn of the rig's thread, so that the first steps are done before a host is told of the boards."""
         if self.player.steps:
             self.player.start().add_done_callback(self._steps_ended)
         if self.settings.lasts is not None:

@@ -1,0 +1,61 @@
+"""For each endpoint, a shell command that reads it with a real host."""
+
+from shlex import join, quote
+
+from vbms.endpoints.base import Transport
+from vbms.protocols.base import SerialDefinition
+from vbms.rig.ports.base import Port
+from vbms.spec.library import is_path
+
+# By protocol engine, where listening or `vbms read` will not do: what to ask, and which clients find it by themselves.
+_TEXT_REQUESTS = {"enjie-ascii": r"b'~20FF4642E00200FD0B\r'"}  # the telemetry of any pack
+_CAN_REQUESTS = {"daly-can": "0x1890{address:02X}40"}  # voltage, current and SOC
+_KNOWN_TO_AIOBMSBLE = ("daly", "enjie-binary")
+
+
+def host_command(port: Port, kind: str, transport: Transport) -> str | None:
+    if port.spec.medium == "serial":
+        return _serial(port, transport.address)
+    return _can(port, transport) if port.spec.medium == "can" else _bluetooth(port, kind, transport)
+
+
+def _serial(port: Port, address: str) -> str:
+    board, definition = port.board, port.definition
+    if isinstance(definition, SerialDefinition) and definition.modbus:
+        unit, protocol = definition.unit(board), board.options.protocols[port.spec.name]
+        words = ["vbms", "read", board.options.model, address]
+        words += ["--address", str(unit)] if unit else []
+        return join(
+            words + (["--protocol", protocol] if is_path(protocol) or protocol != port.spec.protocols[0] else [])
+        )
+    if request := _TEXT_REQUESTS.get(definition.header.engine):
+        opened = f"import serial; port = serial.serial_for_url({address!r}, {port.rate}, timeout=2)"
+        return _python(rf"{opened}; port.write({request}); print(port.read_until(b'\r'))")
+    return join(["python", "-m", "serial.tools.miniterm", "--encoding", "hexlify", address, str(port.rate)])
+
+
+def _can(port: Port, transport: Transport) -> str | None:
+    arguments = transport.bus_args or {}
+    if arguments.get("interface") == "virtual":
+        return None  # it does not reach beyond this process
+    opened = f"import can; bus = can.Bus({', '.join(f'{key}={value!r}' for key, value in arguments.items())})"
+    if request := _CAN_REQUESTS.get(port.definition.header.engine):
+        identifier = request.format(address=port.board.get("param.address"))
+        opened += f"; bus.send(can.Message(arbitration_id={identifier}, data=bytes(8)))"
+    return _python(f"{opened}; print(bus.recv(5)); bus.shutdown()")
+
+
+def _bluetooth(port: Port, kind: str, transport: Transport) -> str | None:
+    env = transport.env()
+    if "VBMS_HCI" in env:
+        return join(["bumble-gatt-dump", env["VBMS_HCI"], f"{transport.address}/P"])
+    if kind.startswith("bumble"):
+        return None
+    known = port.definition.header.engine in _KNOWN_TO_AIOBMSBLE
+    host = "aiobmsble" if known else "bluetoothctl --timeout 5 scan on"
+    return " ".join([*(f"{name}={quote(value)}" for name, value in env.items()), host])
+
+
+def _python(code: str) -> str:
+    # Double quotes read better round Python's single ones, but are safe only without these.
+    return f"python -c {quote(code)}" if set(code) & set('"$`!') or "\\\\" in code else f'python -c "{code}"'
