@@ -132,3 +132,20 @@ def test_trace_and_capture_and_a_file_for_each_scenario(vbms_test, tmp_path):
     with can.LogReader(tmp_path / "c-a.log") as log:
         assert [frame.arbitration_id for frame in log] == [0x18900140, 0x18904001]
     assert (tmp_path / "c-b.log").exists()
+
+
+def test_with_no_host_broadcasts_are_captured_on_virtual_time(vbms_test, tmp_path):
+    board = "boards:\n  bms: {model: daly-r10k, protocols: {can: pylontech}}\nsteps:\n"
+    steps = "  - run: 9.5 s\n  - set: {command: shut_down}\n  - run: 90.5 s\n  - set: {command: wake}\n  - run: 1.5 s\n"
+    vbms_test("a.yaml", "--capture", "c.log", a=board + steps)
+    with can.LogReader(tmp_path / "c.log") as log:
+        times = [frame.timestamp for frame in log if frame.arbitration_id == 0x355]  # the SOC, once a second
+    assert [time - times[0] for time in times] == pytest.approx([*range(10), 100, 101], abs=0.01)
+
+
+def test_a_recording_does_not_move_the_end_of_a_wait(vbms_test):
+    steps = BOARD + "  - set: {load: 37 A}\n  - wait: {until: {soc: {below: 78}}, within: 1 h}\n"
+    plain = vbms_test("a.yaml", a=steps).output
+    recorded = vbms_test("a.yaml", "--record", "r.csv", "--record-every", "0.13 s").output
+    assert "PASS a (0:03:" in plain
+    assert plain.partition(" in ")[0] == recorded.partition(" in ")[0]

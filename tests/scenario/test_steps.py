@@ -186,3 +186,9 @@ def test_a_bad_row_of_a_profile_is_refused_before_any_step_runs(tmp_path):
     (tmp_path / "log.csv").write_text("time,load\n0,1\n2,1\n1,1\n")
     with pytest.raises(vbms.Error, match=r"log\.csv:4: "):
         check(tmp_path, "- profile: log.csv")
+
+
+def test_what_shows_only_in_playing_still_gives_its_line(tmp_path):
+    (tmp_path / "log.csv").write_text("time,power\n0,100\n")
+    with pytest.raises(vbms.Error, match=r"s\.yaml:5: load: cannot ramp from 100 W"):
+        play(tmp_path, "- profile: log.csv\n- ramp: {to: {load: 5 A}, over: 1}")

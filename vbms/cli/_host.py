@@ -42,6 +42,7 @@ class Host:
 
     def __init__(self, command: Sequence[str], env: Mapping[str, str], ended: Callable[[], None]) -> None:
         self.status: int | None = None
+        self._ended = threading.Event()
         # A shell that became vbms by `exec` may have left it children, which are not ours to end.
         self._inherited = _descendants([])
         _adopt_orphans()
@@ -51,8 +52,7 @@ class Host:
             self._process = subprocess.Popen(command, env={**os.environ, "PATH": path, **env})
         except (OSError, ValueError) as error:
             raise Error(f"cannot run {brief(command[0])}: {getattr(error, 'strerror', None) or error}") from None
-        self._waiter = threading.Thread(target=self._wait, args=(ended,), name="vbms host", daemon=True)
-        self._waiter.start()
+        threading.Thread(target=self._wait, args=(ended,), name="vbms host", daemon=True).start()
 
     def _wait(self, ended: Callable[[], None]) -> None:
         if sys.platform == "linux":
@@ -69,12 +69,13 @@ class Host:
     def _finish(self, ended: Callable[[], None]) -> None:
         code = self._process.wait()
         self.status = code if code >= 0 else 128 - code
+        self._ended.set()
         ended()
 
     def stop(self, signum: int) -> None:
         """Passes the signal on to the host and all that it started, and kills what outlasts the grace."""
         if signum == signal.SIGINT and _in_foreground():
-            self._waiter.join(_GRACE)  # the terminal has sent them the same Ctrl-C
+            self._ended.wait(_GRACE)  # the terminal has sent them the same Ctrl-C
             signum = signal.SIGTERM
         self._signal(signum)
         start = time.monotonic()
@@ -82,7 +83,7 @@ class Host:
             if time.monotonic() > start + _GRACE:
                 self._signal(getattr(signal, "SIGKILL", signal.SIGTERM))
             time.sleep(0.02)
-        self._waiter.join(0.1)
+        self._ended.wait(_GRACE)
 
     def _processes(self) -> list[int]:
         if sys.platform == "linux":

@@ -1,11 +1,10 @@
 """Results of `vbms test` as JUnit XML."""
 
-import re
 from collections.abc import Sequence
 from typing import BinaryIO, Literal, NamedTuple
 from xml.etree import ElementTree
 
-_NOT_XML = re.compile("[^\t\n\x20-\x7e\xa0-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+from vbms.scenario.text import printable
 
 
 class Result(NamedTuple):
@@ -18,7 +17,7 @@ class Result(NamedTuple):
 
 
 def _text(text: str) -> str:
-    return _NOT_XML.sub(lambda match: ascii(match[0])[1:-1], text)
+    return printable(text, lines=True)
 
 
 def write_junit(results: Sequence[Result], file: BinaryIO) -> None:

@@ -13,9 +13,9 @@ from typing import Any, Self, TypeVar
 from vbms.rig.bench import Bench
 from vbms.rig.events import Event, Log, Traffic
 from vbms.scenario.diagnosis import event_line, frame_fields
-from vbms.scenario.player import after_events
 from vbms.scenario.stage import Stage
 from vbms.scenario.text import printable, show_value
+from vbms.scenario.timers import after_events
 from vbms.scenario.wire_text import show_unit
 from vbms.spec.errors import Error
 from vbms.spec.quantity import quantity
@@ -179,7 +179,9 @@ class Recordings:
         self._columns(stage)
 
     @contextmanager
-    def attach(self, stage: Stage, trace: Callable[[Traffic], None]) -> Iterator[Callable[[], None]]:
+    def attach(
+        self, stage: Stage, trace: Callable[[Traffic], None], hosts: bool = True
+    ) -> Iterator[Callable[[], None]]:
         """Records until the end of the block. It is given what stops the rows sooner, on the rig's thread."""
         self.check(stage)
         bench, listening = stage.bench, ExitStack()
@@ -198,6 +200,10 @@ class Recordings:
                     listening.callback(sampler.stop)
                 if self.trace:
                     listen(bench.traffic, trace, listening)
+                if (self.trace or self.capture) and not hosts:
+                    from vbms.scenario.broadcasts import broadcast_on_virtual_time
+
+                    broadcast_on_virtual_time(bench, listening)
 
             if self.capture:
                 from vbms.rig.ports.capture import attach_capture

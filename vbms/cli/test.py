@@ -3,7 +3,7 @@
 import sys
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
@@ -82,6 +82,12 @@ def _interrupt(signum: int) -> None:
     sys.exit(128 + signum)
 
 
+def _show(line: str) -> None:
+    """From the rig's thread, where a reader that has gone must not stop the clock. The verdict then ends the run."""
+    with suppress(OSError):
+        click.echo(line)
+
+
 def _write_report(path: Path, results: Sequence[Result]) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -129,7 +135,7 @@ class _Progress:
     def started(self, step: Step, now: float) -> None:
         for text in (step.say, step.summary) if self._verbose else ():
             if text:
-                click.echo(f"  {show_time(now)}  {printable(' '.join(text.split()))}")
+                _show(f"  {show_time(now)}  {printable(' '.join(text.split()))}")
 
     def show(self, name: str, player: Player, now: float) -> None:
         import shutil
@@ -159,7 +165,8 @@ def _play(path: Path, seed: int | None, recordings: Recordings, progress: _Progr
             raise Error(f"{path}: it has no steps, so there is nothing to test; `vbms run` starts it as a rig")
         with Rig(seed=scenario.file.seed if seed is None else seed) as rig:
             stage = Stage(rig, scenario)
-            with recordings.attach(stage, lambda traffic: click.echo(frame_line(stage.bench, traffic))):
+            hosts = any(step.exchange for step, _ in scenario.every_step())
+            with recordings.attach(stage, lambda traffic: _show(frame_line(stage.bench, traffic)), hosts):
                 player = Player(stage, steps, lambda step: progress.started(step, rig.now))
                 try:
                     player.play(tick=(lambda: progress.show(result.name, player, rig.now)) if progress.live else None)

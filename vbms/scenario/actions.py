@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from vbms.scenario.stage import Stage
+from vbms.spec.errors import Error
+from vbms.spec.yaml_file import FileError
 
 
 class Pause(NamedTuple):
@@ -43,4 +45,9 @@ class Step:
 
     def moves(self, stage: Stage) -> Moves:
         yield self
-        yield from self.action(stage)
+        try:
+            yield from self.action(stage)
+        except FileError:
+            raise
+        except Error as error:
+            raise FileError(f"{self.place}: {error}") from None

@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from contextlib import ExitStack
 
-from vbms.rig.bench import Bench
 from vbms.scenario.actions import Listen, Mismatch, Moves, Pause, Step
 from vbms.scenario.stage import Stage
 from vbms.scenario.text import show_time
+from vbms.scenario.timers import after_events, once_true
 from vbms.spec.errors import Error
 
 _SLICE = 0.005  # wall seconds of play before hosts get their turn
@@ -23,16 +23,6 @@ class Failure(Exception):
 
 class Cancelled(Exception):
     """The playing was stopped by `cancel`, or by a restore of the rig."""
-
-
-def after_events(bench: Bench, seconds: float, callback: Callable[[], None], turn: int = 1) -> Callable[[], None]:
-    """Like `bench.at`, but behind the boards' own events of that instant, and behind lower turns."""
-
-    def queue_again() -> None:
-        cancel[0] = after_events(bench, seconds, callback, turn - 1)
-
-    cancel = [bench.at(seconds, queue_again if turn else callback)]
-    return lambda: cancel[0]()
 
 
 class Player:
@@ -137,21 +127,12 @@ class Player:
             self._pause = wait
             undo(after_events(bench, wait.until, self._go_on))
             if wait.test:
-                undo(bench.when(self._guarded(wait.test), self._go_on))
+                undo(once_true(bench, wait.test, self._go_on))
         else:
             loop = bench.owner.loop
             undo(loop.call_later(wait.seconds, self._go_on_now).cancel)
             if wait.register:
                 wait.register(lambda: undo(loop.call_soon(self._go_on_now).cancel))
-
-    def _guarded(self, test: Callable[[], bool]) -> Callable[[], bool]:
-        def guarded() -> bool:
-            try:
-                return test()
-            except Error:
-                return True  # the step tries it again, and fails in its own place
-
-        return guarded
 
     def _go_on_now(self) -> None:
         self._bench.call(self._go_on)

@@ -9,7 +9,7 @@ from pathlib import Path
 from vbms.scenario.file import BoardEntry, ScenarioFile, StepEntry
 from vbms.spec.errors import unknown
 from vbms.spec.library import Reference, Shelf, is_path
-from vbms.spec.yaml_file import Document, Key, load_yaml
+from vbms.spec.yaml_file import Document, Key, Where, load_yaml
 
 SUFFIXES = (".yaml", ".yml")
 
@@ -33,19 +33,27 @@ class Scenario:
         """A path that stands at `where`, which is relative to the file that gives it."""
         return self.document.origin(*where)[0].parent / name if self.document else Path(name)
 
+    def every_step(self) -> Iterator[tuple[StepEntry, Where]]:
+        """With those inside a `repeat`."""
+
+        def walk(steps: list[StepEntry], *where: Key) -> Iterator[tuple[StepEntry, Where]]:
+            for index, step in enumerate(steps):
+                yield step, (*where, index)
+                if step.repeat:
+                    yield from walk(step.repeat.steps, *where, index, "repeat", "steps")
+
+        return walk(self.file.steps, "steps")
+
     def inputs(self) -> list[Path]:
         """The file itself, those that it extends, and its boards and profiles."""
-
-        def profiles(steps: list[StepEntry], *where: Key) -> Iterator[Path]:
-            for index, step in enumerate(steps):
-                if step.repeat:
-                    yield from profiles(step.repeat.steps, *where, index, "repeat", "steps")
-                elif step.profile:
-                    yield self.path(step.profile if isinstance(step.profile, str) else step.profile.file, *where, index)
-
         own = {path for path, _ in self.document.places.values()} if self.document else set()
         models = [self.path(entry.model, "boards", name) for name, entry in self.file.boards.items()]
-        return [*own, *filter(Path.exists, models), *profiles(self.file.steps, "steps")]
+        profiles = [
+            self.path(step.profile if isinstance(step.profile, str) else step.profile.file, *where)
+            for step, where in self.every_step()
+            if step.profile
+        ]
+        return [*own, *filter(Path.exists, models), *profiles]
 
     def reference(self, name: str, *where: Key) -> Reference:
         return self.path(name, *where) if is_path(name) else name

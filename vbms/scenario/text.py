@@ -1,13 +1,15 @@
 """Values as text, and text from users or hosts made harmless for a terminal, a spreadsheet or XML."""
 
+import re
 from typing import Any
+
+# Controls, line separators, marks that reverse the text's direction, and what UTF-8 or XML cannot hold.
+_UNSAFE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
 def printable(text: str, lines: bool = False) -> str:
     """Control characters become escapes. With `lines`, line breaks stay."""
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() or (lines and c == "\n") else ascii(c)[1:-1] for c in text)
+    return _UNSAFE.sub(lambda match: match[0] if lines and match[0] == "\n" else ascii(match[0])[1:-1], text)
 
 
 def show_value(value: Any) -> str:
