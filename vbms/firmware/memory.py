@@ -66,6 +66,7 @@ class Eeprom(Struct):
     history: list[HistoryRecord] = []
     history_count: int = 0
     trips: dict[str, int] = {}
+    fault_counts: dict[str, int] = {}  # alarms and trips, as a diagnostic tool can erase them
     shutdowns: list[str] = []
     log: list[LogPoint] = []
     log_time: float = 0.0

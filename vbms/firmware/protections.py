@@ -103,9 +103,11 @@ def _act(firmware: "Firmware", watch: Watch, rule: Rule) -> None:
     if watch.holds(row.alarm_only):
         if f"demoted.{row.name}" not in ram.active:
             ram.active[f"demoted.{row.name}"] = watch.now
+            _count(firmware, f"alarm.{row.name}")
             firmware.happened("alarm", row.name, f"{reason}; only an alarm while {row.alarm_only}", value, limit)
         return
     ram.active[rule.key] = watch.now
+    _count(firmware, rule.key)
     if not row.protects:
         firmware.happened("alarm", row.name, reason, value, limit)
         return
@@ -121,6 +123,10 @@ def _act(firmware: "Firmware", watch: Watch, rule: Rule) -> None:
             ram.locked.append(row.name)
             reason += f"; locked out after {count} trips"
     firmware.happened("trip", row.name, reason, value, limit)
+
+
+def _count(firmware: "Firmware", key: str) -> None:
+    firmware.eeprom.fault_counts[key] = firmware.eeprom.fault_counts.get(key, 0) + 1
 
 
 def _release_reason(firmware: "Firmware", watch: Watch, rule: Rule, cause: bool) -> str | None:

@@ -37,7 +37,14 @@ def _clear_history(board: "Board", _argument: Any) -> None:
         counts, eeprom = board.firmware.settle_counts(), board.firmware.eeprom
         eeprom.counts = Counts(counts.capacity, counts.remaining)
         eeprom.history, eeprom.history_count, eeprom.trips, eeprom.shutdowns, eeprom.log = [], 0, {}, [], []
+        eeprom.fault_counts = {}
         board.firmware.ram.logging_since = None
+
+
+def _clear_fault_counts(board: "Board", keys: Any) -> None:
+    with storing(board):
+        eeprom = board.firmware.eeprom
+        eeprom.fault_counts = {key: n for key, n in eeprom.fault_counts.items() if keys is not None and key not in keys}
 
 
 def _clear_faults(board: "Board", _argument: Any) -> None:
@@ -73,6 +80,7 @@ _COMMANDS: dict[str, Callable[["Board", Any], None]] = {
     "factory_reset": _factory_reset,
     "clear_history": _clear_history,
     "clear_faults": _clear_faults,
+    "clear_fault_counts": _clear_fault_counts,
     "zero_current": _zero_current,
     "update_begin": _uploading(lambda board, size: update.begin(board.firmware, size, board.clock.seconds)),
     "update_data": _uploading(lambda board, data: update.feed(board.firmware, data, board.clock.seconds)),

@@ -160,6 +160,7 @@ def _status(spec: BoardSpec) -> _Named:
     if "second_log" in spec.features:
         yield "log", Signal(lambda view: [view.log.record(second) for second in range(view.log.count)], "", False)
         yield "log.count", Signal(lambda view: view.log.count)
+    yield "fault_counts", Signal(lambda view: dict(view.firmware.eeprom.fault_counts), "", False)
     yield "shutdowns", Signal(lambda view: list(view.firmware.eeprom.shutdowns))
     yield "clock", Signal(lambda view: round(view.firmware.eeprom.clock + view.now, 6), "s")
     yield "uptime", Signal(lambda view: round(view.now - view.ram.booted_at, 6), "s")
