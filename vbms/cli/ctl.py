@@ -2,6 +2,7 @@
 
 import json
 import os
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -189,7 +190,7 @@ def _snapshot(target: _Target, file: Path | None) -> None:
 def _restore(target: _Target, file: Path) -> None:
     """Go back to a snapshot; - reads the standard input."""
     piped = str(file) == "-"
-    data = click.get_binary_stream("stdin").read() if piped else read_text(file, _MAX_SNAPSHOT_BYTES).encode()
+    data = sys.stdin.buffer.read() if piped else read_text(file, _MAX_SNAPSHOT_BYTES).encode()
     rig = target.rig  # outside the try: not finding it is no fault of the file
     try:
         target.done(rig.ask("POST", "restore", body=data))

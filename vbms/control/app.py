@@ -105,12 +105,16 @@ class _Site:
 
         async def send() -> None:
             # Only this task waits for a slow client. Meanwhile the feed keeps a bounded backlog.
-            with suppress(ConnectionError, Error):
+            try:
                 while True:
                     messages: list[dict[str, Any]] = await remote.do(feed.collect)
                     for message in messages:
                         await socket.send_str(msgspec.json.encode(message).decode())
                     await asyncio.sleep(_SEND_EVERY)
+            except (ConnectionError, NotFound):
+                pass  # the client has gone, or the rig has
+            except Exception:
+                logging.getLogger("vbms").exception("a stream of the control API failed")
 
         async def listen() -> None:
             async for _ in socket:

@@ -5,7 +5,6 @@ from shlex import join, quote
 from vbms.endpoints.base import Transport
 from vbms.protocols.base import SerialDefinition
 from vbms.rig.ports.base import Port
-from vbms.spec.library import is_path
 
 # By protocol engine, where listening or `vbms read` will not do: what to ask, and which clients find it by themselves.
 _TEXT_REQUESTS = {"enjie-ascii": r"b'~20FF4642E00200FD0B\r'"}  # the telemetry of any pack
@@ -22,12 +21,10 @@ def host_command(port: Port, kind: str, transport: Transport) -> str | None:
 def _serial(port: Port, address: str) -> str:
     board, definition = port.board, port.definition
     if isinstance(definition, SerialDefinition) and definition.modbus:
-        unit, protocol = definition.unit(board), board.options.protocols[port.spec.name]
+        unit, protocol = definition.unit(board), board.options.protocols.get(port.spec.name)
         words = ["vbms", "read", board.options.model, address]
         words += ["--address", str(unit)] if unit else []
-        return join(
-            words + (["--protocol", protocol] if is_path(protocol) or protocol != port.spec.protocols[0] else [])
-        )
+        return join(words + (["--protocol", protocol] if protocol else []))
     if request := _TEXT_REQUESTS.get(definition.header.engine):
         opened = f"import serial; port = serial.serial_for_url({address!r}, {port.rate}, timeout=2)"
         return _python(rf"{opened}; port.write({request}); print(port.read_until(b'\r'))")

@@ -83,6 +83,8 @@ def plain(text: str, board: Board) -> str:
 
 
 def event_words(bench: Bench, event: Event) -> str:
+    if event.kind == "fet":
+        return f"FET switches {'on' if event.value else 'off'}"
     return plain(event.text, bench.boards[event.board]) if event.kind in _REASONED else event.text
 
 
@@ -96,7 +98,7 @@ def title(name: str) -> str:
 def gesture_words(spec: BoardSpec) -> list[str]:
     """How to make each gesture that is more than a press."""
     return [
-        f"{gesture.name}: {'short press, then ' if gesture.after_tap else ''}hold {show(gesture.held, 's')}"
+        f"{'a short press, then ' if gesture.after_tap else ''}a hold of {show(gesture.held, 's')}"
         for gesture in spec.gestures
         if gesture.held and gesture.held >= 1
     ]
