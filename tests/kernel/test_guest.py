@@ -3,11 +3,13 @@
 VBMS_GUEST_ARGS replaces what pytest is given in the guest, as in VBMS_GUEST_ARGS="tests/kernel/guest -k candump".
 """
 
+import compileall
 import os
 import shlex
 import signal
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -41,6 +43,13 @@ exec {shlex.quote(sys.executable)} -m pytest {arguments} -p pytest_timeout -p vb
 """
 
 
+def compile_ahead():
+    """The guest would compile far more slowly, and could not keep the result."""
+    for package in ("vbms", "can", "cantools", "bumble", "bleak", "aiohttp", "rich"):
+        if spec := find_spec(package):
+            compileall.compile_dir(Path(spec.origin).parent, quiet=2)
+
+
 def boot(script, search_path):
     command = [needs.tool("vng"), "--run", kernel_image(), "--disable-kvm", "--force-9p", "--user", "root"]
     command += ["--cpus", "2", "--memory", "1G", "--append", "mitigations=off cryptomgr.notests"]
@@ -71,6 +80,7 @@ def test_the_guest_suite_passes_on_a_real_kernel(tmp_path):
     chosen = os.environ.get("VBMS_GUEST_ARGS")
     report, script = tmp_path / "report.xml", tmp_path / "guest.sh"
     script.write_text(guest_script(search_path, report, chosen or GUEST))
+    compile_ahead()
 
     assert boot(script, search_path) == 0
 

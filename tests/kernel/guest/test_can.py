@@ -7,6 +7,7 @@ import pytest
 
 from tests import needs
 from tests.endpoints.can.hosts import ASK_TOTALS, TOTALS, ask_soc, heard_within, wait_for
+from vbms.cli import main
 
 pytestmark = pytest.mark.kernel
 
@@ -47,7 +48,9 @@ def test_the_board_answers_after_a_flood_of_every_kind_of_frame(daly, host):
     assert replies[0].data[6:8] == (800).to_bytes(2, "big")
 
 
-def test_vbms_run_picks_vcan0_and_candump_hears_it():
+def test_vbms_run_picks_vcan0_and_candump_hears_it(capfd):
     candump = [needs.tool("candump"), "-L", "-n", "1", "-T", "60000", "{can},355:7FF"]
-    output = run("vbms", "run", "ayaa-es001", "--soc", "26", "--protocol", "can=pylontech", "--", *candump)
-    assert output.split()[1:] == ["vcan0", "355#1A006400"]
+    options = ["--soc", "26", "--protocol", "can=pylontech", "--expose", "ble=none"]  # Bluetooth is slow to import
+    with pytest.raises(SystemExit) as ended:  # in this process, because a second Python is slow to start in the guest
+        main(["run", "ayaa-es001", *options, "--", *candump])
+    assert (ended.value.code, capfd.readouterr().out.split()[1:]) == (0, ["vcan0", "355#1A006400"])
