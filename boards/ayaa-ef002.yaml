@@ -120,7 +120,10 @@ flags:
   in_flight: {is: flag.airborne or flag.locked, source: "3.4"}
   undervoltage: {is: protection.cell_undervoltage or protection.pack_undervoltage, source: "3.4"}
   may_not_start: {is: protection.discharge_overtemperature or protection.discharge_undertemperature, source: "3.1"}
-  cold: {set: ntc.min < param.heater_on for 1 s, clear: ntc.min >= param.heater_off, source: "3.7.1"}
+  cold:
+    set: ntc.min < param.heater_on for 1 s
+    clear: ntc.min >= param.heater_off and not protection.charge_undertemperature
+    source: "3.7.1"
   charge_heating: {is: flag.cold and charger_present and mode != sleep, source: "3.7.1"}
   preheating:
     set: gesture.hold and mode != sleep and not in_flight and ntc.min < param.preheat_temperature

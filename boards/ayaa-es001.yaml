@@ -8,6 +8,7 @@ notes:
   - "Corrected: the pack thresholds are printed for 20 cells, and scale with the cell count."
   - "Assumed: section 2 names alarms and gives no values. Each lies a little inside its protection."
   - "Assumed: the serial ports run at 9600 baud, and CAN at 250 kbit/s."
+  - "Assumed: the precharge resistor. With the default cells, a load of 20 to 50 mF needs it and starts with it."
 
 options:
   cells: {default: 20, min: 8, max: 24}
@@ -28,7 +29,7 @@ ports:
   uart: {medium: serial, rate: 9600, reply_delay: 20 ms, protocols: [ayaa]}
   lcd: {medium: serial, rate: 9600, reply_delay: 20 ms, protocols: [ayaa]}
   rs485: {medium: serial, rate: 9600, reply_delay: 20 ms, protocols: [ayaa]}
-  can: {medium: can, rate: 250000, reply_delay: 2 ms, protocols: [pylontech, charger]}
+  can: {medium: can, rate: 250000, reply_delay: 2 ms, protocols: [j1939, pylontech, charger]}
   ble: {medium: ble, rate: 9600, reply_delay: 60 ms, profile: ayaa, protocols: [ayaa]}
 
 parameters:
@@ -88,7 +89,8 @@ gestures:
   press: {held: 0 s, source: "3.3"}
 
 flags:
-  cold: {set: ntc.min < param.heater_on for 1 s, clear: ntc.min >= param.heater_off, source: "3.1"}
+  # The heater outlasts the protection's release delay, or the cells would cool again before charging could begin.
+  cold: {set: ntc.min < param.heater_on for 1 s, clear: ntc.min >= param.heater_off for 1 s, source: "3.1"}
   undervoltage: {is: protection.cell_undervoltage or protection.pack_undervoltage, source: "3.4.1"}
 
 heater:

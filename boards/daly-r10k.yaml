@@ -9,6 +9,7 @@ notes:
   - "Corrected: the English text of 5.1 swaps the two balancing conditions."
   - "Corrected: the two languages of 5.8 and 5.9 disagree. Levels 1 and 2 only report; level 3 opens both FETs."
   - "Assumed: the request that wakes the board is not answered. RS485 and CAN traffic do not wake it."
+  - A cell sensor that leaps by 10 K to over 70 °C is a thermal runaway, which latches. To try the temperature rows alone, go there in smaller steps, 2 s apart.
 
 options:
   cells: {default: 8, min: 4, max: 8}
@@ -128,13 +129,16 @@ gestures:
 
 flags:
   force_on: {set: command.force_on, lasts: 300 s, about: A host forces both FETs on}
+  forced:
+    is: flag.force_on and not protection.short_circuit and not protection.thermal_runaway
+    source: "assumed: no command overrides these two"
   hot: {set: ntc.max >= 60 °C, clear: ntc.max < 60 °C, source: "7.4"}
 
 fets:
-  charge: {forced_by: flag.force_on}
+  charge: {forced_by: flag.forced}
   discharge:
     opened_by: not param.discharge_switch or param.key_switch != disabled and not switch.key
-    forced_by: flag.force_on
+    forced_by: flag.forced
 
 modes:
   running:

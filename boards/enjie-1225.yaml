@@ -10,6 +10,8 @@ notes:
   - Both undervoltage releases lie outside their own setting ranges. A parameter always takes its default.
   - "Assumed: in `sleep` the FETs stay closed and the board answers, since it still balances and shows its level."
   - 'Values marked "sibling" are those of the EMU1101, which shares the parameter block.'
+  - "Assumed: the precharge resistor. With the default cells, a load of 20 to 100 mF needs it and starts with it."
+  - "Assumed: the ambient protection opens both FETs under -10 °C. In colder air the heater runs, but no charge begins."
 
 options:
   cells: {default: 4, min: 4, max: 4}
@@ -199,8 +201,8 @@ flags:
     source: "7.1"
   switched_off: {is: param.external_switch_enabled and not switch.power, source: "7.6"}
   cold:
-    set: ntc.min <= param.heater_on for 1 s
-    clear: ntc.min >= param.heater_off
+    set: charger_present and ntc.min <= param.heater_on for 1 s
+    clear: ntc.min >= param.heater_off or not charger_present
     source: "6.1"
   charged: {set: soc >= 100 %, clear: soc < param.recharge_soc, about: Full and waiting to recharge, source: "assumed: sibling"}
   heater_forced: {set: command.heater_on, clear: command.heater_off, lasts: 1 h, source: "assumed: sibling"}
@@ -226,7 +228,7 @@ modes:
         - flag.switched_off
         - gesture.hold and state != charging and not flag.waking_press
         - flag.undervoltage and state != charging and charger_headroom < 1 V for 1 min
-        - param.shutdown_enabled and standby >= param.shutdown_delay and not charger_present
+        - param.shutdown_enabled and not flowing and not charger_present and not button.power for param.shutdown_delay
       stopped: command.shut_down
       sleep: standby >= 1 h and not heater
   sleep:
@@ -279,7 +281,11 @@ indicators:
       - {when: mode == off, about: Shut down}
       - when: not fet.discharge and any_protection and not charger_present
         about: Discharge stopped by a protection
-      - {when: not fet.charge and any_protection, flash: [run], on: 0.25 s, off: 3.75 s, about: Charge stopped by a protection}
+      - when: not fet.charge and any_protection and state != discharging
+        flash: [run]
+        on: 0.25 s
+        off: 3.75 s
+        about: Charge stopped by a protection
       - {when: alarm.charge_overcurrent, flash: [run], on: 0.5 s, off: 1.5 s, about: Charge current alarm}
       - {when: state == charging, lit: [run], about: Charging}
       - {when: state == discharging, flash: [run], on: 0.5 s, off: 1.5 s, about: Discharging}
@@ -292,7 +298,7 @@ indicators:
       - {when: flag.stopping, since: stopping, marquee: [4, 3, 2, 1], rate: 1.6 Hz, about: "Button held, about to shut down"}
       - when:
           - any_protection and not fet.discharge and state != charging
-          - any_protection and not fet.charge and state != discharging
+          - any_protection and not fet.charge and charger_present and state != discharging
         about: Stopped by a protection
       - {when: state == charging and soc >= 75 %, lit: [1, 2, 3], flash: [4], rate: 1 Hz, about: "Charging, from 75 %"}
       - {when: state == charging and soc >= 50 %, lit: [1, 2], flash: [3], rate: 1 Hz, about: "Charging, from 50 %"}

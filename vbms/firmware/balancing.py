@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 _FIRST_PATIENCE = 10.0
 _PATIENCE_UNDER_CURRENT = 60.0
 _SOC_PER_CHOICE = 0.0003
+_PAUSE = 0.5  # after it was forbidden, so that it resumes as soon as it may
 
 
 def run_balancing(firmware: "Firmware", watch: Watch, balancing: Balancing) -> None:
@@ -42,7 +43,7 @@ def run_balancing(firmware: "Firmware", watch: Watch, balancing: Balancing) -> N
         firmware.refresh()
         firmware.note("balancing", "balancing", f"starts on cells {', '.join(map(str, cells))}" if cells else "stops")
     balancer.cells, balancer.receiver, balancer.chosen_at = cells, receiver, watch.now
-    balancer.patience = min(max(2 * balancer.patience, _FIRST_PATIENCE), longest)
+    balancer.patience = min(max(2 * balancer.patience, _FIRST_PATIENCE), longest) if allowed else _PAUSE
     firmware.disturbed = False
     watch.reached(watch.now + balancer.patience)
 

@@ -121,7 +121,7 @@ class Ram(Struct):
     storage_checked_at: float | None = None
     rested_volts: float | None = None
     learning_from: tuple[str, float] | None = None  # `full` or `empty`, and the net charge counted there
-    recorded_volts: tuple[float, float] | None = None
+    recorded_volts: tuple[float, ...] | None = None  # the highest, the lowest, then each cell
     recorded_at: float | None = None
     logging_since: float | None = None
     upload: Upload | None = None

@@ -23,13 +23,18 @@ def record_voltage(firmware: "Firmware", watch: Watch, settings: dict[str, Any])
     down = settings["along" if ram.state == "discharging" else "against"]
     up = settings["along" if ram.state == "charging" else "against"]
 
-    def moved(highest: float, lowest: float) -> bool:
-        return watch.strayed("cell.max", highest, down, up) or watch.strayed("cell.min", lowest, down, up)
+    def moved(highest: float, lowest: float, *each: float) -> bool:
+        # Only the extremes wake the firmware. A cell between them is looked at whenever it runs.
+        return (
+            watch.strayed("cell.max", highest, down, up)
+            or watch.strayed("cell.min", lowest, down, up)
+            or any(not -down < volts - then < up for volts, then in zip(firmware.measured.cells, each, strict=False))
+        )
 
     if ram.recorded_volts is None or moved(*ram.recorded_volts):
         if ram.recorded_volts is not None:
             firmware.record("voltage", ram.state, None)
-        ram.recorded_volts = watch.value("cell.max"), watch.value("cell.min")
+        ram.recorded_volts = watch.value("cell.max"), watch.value("cell.min"), *firmware.measured.cells
         moved(*ram.recorded_volts)
 
 
