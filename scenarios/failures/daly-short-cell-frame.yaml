@@ -1,0 +1,25 @@
+format: 1
+name: A middle frame of the cell voltages loses its last 4 bytes
+about: >-
+  A host that cuts the reply into 13-byte blocks reads the start of frame 3 as cell 6. A robust host checks each frame's
+  checksum, finds the next frame by its header, and asks again or reports cells 4 to 6 as unknown.
+boards:
+  bms: {model: daly-r10k, cells: 8, soc: 80}
+steps:
+  - set:
+      cell.1.voltage: 3.301 V
+      cell.2.voltage: 3.302 V
+      cell.3.voltage: 3.303 V
+      cell.4.voltage: 3.304 V
+      cell.5.voltage: 3.305 V
+      cell.6.voltage: 3.306 V
+      cell.7.voltage: 3.307 V
+      cell.8.voltage: 3.308 V
+      port.uart.fault.truncate: {frame: 2, bytes: 4}
+  - exchange:
+      port: uart
+      send: A5 40 95 08 00*8 82
+      reply:
+        - A5 01 95 08 01 0C E5 0C E6 0C E7 00 1A
+        - A5 01 95 08 02 0C E8 0C E9
+        - A5 01 95 08 03 0C EB 0C EC 00 00 00 35
