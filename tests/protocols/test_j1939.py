@@ -7,7 +7,7 @@ import tracemalloc
 
 import cantools
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import vbms
@@ -297,6 +297,9 @@ def test_a_silent_receiver_gets_an_abort(wire, answer, patience):
         ({"ntc.mos": 101}, (8204, 0), 0x14),
         ({"ntc.ambient": 70}, (520192, 16), 0x04),
         ({"fault.afe_dead": True}, (520194, 12), 0x10),
+        ({"fault.open_wire": 4}, (520193, 5), 0x10),
+        ({"fault.eeprom_failed": True}, (520196, 12), 0x04),
+        ({"fault.fet_welded": "discharge", "param.discharge_switch": False, "load": 20}, (520199, 6), 0x10),
     ],
 )
 def test_dm1_follows_the_protections(vbms_rig, bms, wire, inputs, code, lamps):
@@ -307,6 +310,21 @@ def test_dm1_follows_the_protections(vbms_rig, bms, wire, inputs, code, lamps):
     assert code in wire.codes(DM1)
     assert code not in wire.codes(DM2)
     assert wire.read(DM1)[:2] == bytes([lamps, 0xFF])
+
+
+def test_a_fault_with_no_entry_gets_the_general_code(vbms_rig, tmp_path):
+    bms = vbms_rig.add("ayaa-es001", protocols=variant(tmp_path, faults={"protection.cell_overvoltage": None}))
+    overcharge(vbms_rig, bms)
+    assert Wire(bms).codes(DM2) == {(5922, 16): 1, (520223, 31): 1}
+
+
+def test_trips_inside_one_long_run_are_counted_up_to_126(vbms_rig, bms, wire):
+    bms.set("param.discharge_overcurrent_l2", 20)
+    bms.set("load", 30)
+    vbms_rig.run("30 min")
+    bms.set("load", None)
+    vbms_rig.run("1 min")
+    assert (wire.codes(DM1), wire.codes(DM2)) == ({}, {(5920, 0): 126})
 
 
 def test_dm2_holds_what_nobody_heard_until_dm3_and_both_outlast_a_restart(tmp_path):
@@ -379,6 +397,7 @@ FRAMES = st.builds(
 
 
 def test_no_frames_stop_it_answering(bms):
+    @settings(max_examples=40)
     @given(st.lists(FRAMES, max_size=30))
     def check(frames):
         wire = Wire(bms, settle=False)

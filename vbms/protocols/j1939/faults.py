@@ -71,11 +71,9 @@ class Faults:
 
     def clear_active(self, device: Device) -> None:
         """DM11."""
-        boots = device.get("boots")
         with suppress(StorageError):  # the faults are in RAM; only their counts stay
             self._forget(device, active=True)
-        if device.get("boots") == boots:
-            device.command("clear_faults")
+        device.command("clear_faults")
 
     def table(self) -> Table:
         rows: list[tuple[str, ...]] = [
