@@ -10,6 +10,7 @@ from vbms.spec.yaml_file import Document, load_yaml
 
 FORMAT = 1
 _MAX_ANCESTORS = 8
+_KEPT_FILES = 16  # a test suite writes a new one for each test, and a built board takes most of a megabyte
 _PACKAGE = Path(__file__).resolve().parent.parent
 # A wheel carries the folders inside the package; a checkout has them beside it.
 ROOT = _PACKAGE / "library" if (_PACKAGE / "library").is_dir() else _PACKAGE.parent
@@ -52,9 +53,11 @@ class Shelf(Generic[T]):
         # A user's file may be edited between two loads, so it is read each time and built only if it changed.
         document = self.document(path)
         key = path.absolute()
-        if key not in self._users or self._users[key][0] != document.data:
-            self._users[key] = document.data, self._build(document)
-        return self._users[key][1]
+        kept = self._users.pop(key, None)
+        if kept is None or kept[0] != document.data:
+            kept = document.data, self._build(document)
+        self._users = dict([*self._users.items(), (key, kept)][-_KEPT_FILES:])
+        return kept[1]
 
     def document(self, path: Path, depth: int = 0) -> Document:
         """The file, laid over the one that it extends."""
