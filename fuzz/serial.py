@@ -1,0 +1,180 @@
+"""The protocols on byte streams, each through a session with a real board."""
+
+import json
+from binascii import crc_hqx
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from fuzz.base import Choices, Target, check_buffers, check_rig, disturb, on_rig_thread, piece, require, watched_rig
+from vbms.protocols.modbus.rtu import with_crc
+from vbms.rig.bench import Bench
+from vbms.rig.board import Board
+
+Build = Callable[[Choices, Board], bytes]
+# The steps of an input. Those not named send a sound frame.
+_NOISE, _FLOOD, _SILENCE, _WAIT, _DISTURB, _CUT, _SOUND = range(7)
+_EDGES = (0, 1, 2, 100, 0x7FFF, 0x8000, 0xFFFE, 0xFFFF)
+_BLOCK_READ, _BLOCK_WRITE = 0x47, 0xA1
+
+
+def _a5(board: Board, id: int, data: bytes) -> bytes:
+    body = bytes([0xA5, 0x3F + board.get("param.address") & 0xFF, id, 8]) + data.ljust(8, b"\0")
+    return body + bytes([sum(body) & 0xFF])
+
+
+def _ascii(board: Board, code: int, data: bytes) -> bytes:
+    size = 2 * len(data)
+    length = -(size + (size >> 4) + (size >> 8)) % 16 << 12 | size
+    text = b"20%02X46%02X%04X%b" % (board.get("param.address"), code, length, data.hex().upper().encode())
+    return b"~%b%04X\r" % (text, -sum(text) & 0xFFFF)
+
+
+def _binary(board: Board, code: int, data: bytes) -> bytes:
+    body = bytes([0x10, 0, 0x46, code]) + len(data).to_bytes(2) + data
+    return b"\x7e" + body + crc_hqx(body, 0).to_bytes(2) + b"\r"
+
+
+def _read(unit: int, start: int, count: int) -> bytes:
+    return with_crc(bytes([unit, 3]) + start.to_bytes(2) + count.to_bytes(2))
+
+
+# Sound requests that a board of each engine must answer.
+POLLS: dict[str, Callable[[Board], list[bytes]]] = {
+    "daly": lambda board: [
+        *(_a5(board, id, b"") for id in (0x90, 0x93, 0x95, 0x98)),
+        _read(0xD2, 0, 62),
+        _read(0xD2, 0x80, 41),
+    ],
+    "modbus": lambda board: [_read(board.get("param.address"), start, 32) for start in (0, 0x100)],
+    "enjie-ascii": lambda board: [_ascii(board, code, b"\0") for code in (0x42, 0x44, _BLOCK_READ, 0x4D, 0x51)],
+    "enjie-binary": lambda board: [_binary(board, code, b"\0") for code in (0x61, 0x62, _BLOCK_READ, 0x51)],
+}
+
+
+def _word(choices: Choices) -> bytes:
+    return choices.take(2).ljust(2, b"\0") if choices.number() % 2 else choices.pick(_EDGES).to_bytes(2)
+
+
+def _registers(choices: Choices, unit: int, counted: bool) -> bytes:
+    """Reads and writes in their right form, or any function with any data."""
+    head, start = bytes([unit, function := choices.pick((3, 6, 16, 4, 0))]), choices.take(2).ljust(2, b"\0")
+    if function == 0:
+        return with_crc(head[:1] + start + choices.piece())
+    if function == 6:
+        return with_crc(head + start + _word(choices))
+    count = choices.number()
+    if function != 16:
+        return with_crc(head + start + count.to_bytes(2))
+    words = b"".join(_word(choices) for _ in range(count % 12))
+    return with_crc(head + start + (len(words) // 2).to_bytes(2) + bytes([len(words)]) * counted + words)
+
+
+def _enjie(frame: Callable[[Board, int, bytes], bytes], choices: Choices, board: Board) -> bytes:
+    code = choices.number()
+    if code != _BLOCK_WRITE:
+        return frame(board, code, choices.piece())
+    block = bytearray(board.ports["uart"].definition.block.read(board))
+    for _ in range(choices.number() % 8):
+        at = choices.number() % (len(block) - 1)
+        block[at : at + 2] = _word(choices)
+    return frame(board, code, bytes(block))
+
+
+def _converse(build: Build, boards: list[tuple[str, str, dict[str, Any]]], choices: Choices, _folder: object) -> None:
+    model, port, options = choices.pick(boards)
+
+    async def converse(bench: Bench) -> None:
+        board = bench.add(model, "bms", options)
+        definition = board.ports[port].definition
+        session = definition.open(board)
+
+        def feed(data: bytes) -> list[bytes]:
+            replies = session.receive(data) if board.answers else session.asleep(data)
+            for frame, request in [(data, None), (data, data), *((reply, data) for reply in replies[:4])]:
+                json.dumps(definition.describe(frame, request, board))
+            for reply in replies[:1]:  # as wire faults leave it
+                for damaged in (reply[: len(data) % len(reply)], reply[1:], reply + data):
+                    definition.describe(damaged, data, board)
+            return replies
+
+        while choices:
+            step = choices.number() % 16
+            if step == _NOISE:
+                feed(choices.piece())
+            elif step == _FLOOD:
+                head, filler = choices.take(8), choices.take(1) * 3000
+                for data in (head, filler, filler, filler):
+                    session.receive(data)
+                check_buffers(session)
+            elif step == _SILENCE:
+                session.silence()
+            elif step == _WAIT:
+                await bench.clock.run(choices.pick((0.1, 2, 40)))
+            elif step == _DISTURB:
+                disturb(board, choices)
+            elif step == _CUT:
+                at, frame = choices.number(), build(choices, board)
+                feed(frame[: at % len(frame)])
+                feed(frame[at % len(frame) :])
+            else:
+                feed(build(choices, board))
+        session.silence()
+        require(not session.pending, "a silence leaves half a frame")
+        for request in POLLS[definition.header.engine](board):
+            require(not board.answers or feed(request), "a sound request goes unanswered")
+
+    with watched_rig() as rig:
+        on_rig_thread(rig, converse)
+        check_rig(rig)
+
+
+def _target(build: Build, boards: list[Any], frames: list[bytes], *guides: str) -> Target:
+    seeds = [bytes([board, _SOUND]) + frame for board in range(len(boards)) for frame in frames]
+    return Target(partial(_converse, build, boards), lambda: seeds, (*guides, "rig/settings", "rig/commands"))
+
+
+def _register_seeds(*starts: int) -> list[bytes]:
+    forms = ((0, b"\x08"), (1, b"\x01\x00\x01"), (2, b"\x02\x00\x01\x00\x03"))
+    return [bytes([form]) + start.to_bytes(2) + rest for start in starts for form, rest in forms]
+
+
+_DALY = [("daly-r10k", "uart", {}), ("daly-r10k", "uart", {"cells": 4})]
+_DALY_GUIDES = ("protocols/daly/*", "protocols/modbus/*")
+_MODBUS = [("yde-s03", "uart", {}), ("ayaa-es001", "uart", {}), ("ayaa-ef002", "usb", {})]
+_ENJIE_CODES = (0x42, 0x44, 0x45, 0x47, 0x49, 0x4B, 0x4D, 0x4E, 0x51, 0x5A, *range(0x61, 0x66), *range(0xA0, 0xAB))
+_ENJIE_SEEDS = [bytes([code]) + piece(b"\0\1\1\1\1\1\1"[:size]) for code in _ENJIE_CODES for size in (1, 2, 4, 7)]
+
+TARGETS = {
+    "daly-a5": _target(
+        lambda choices, board: _a5(board, choices.number(), choices.take(8)),
+        _DALY,
+        [bytes([id, 1]) + bytes(7) for id in (*range(0x10, 0x2B), *range(0x50, 0x68), *range(0x90, 0x99), 0xD9)],
+        *_DALY_GUIDES,
+    ),
+    "daly-d2": _target(
+        lambda choices, board: _registers(choices, 0xD2, counted=False),
+        _DALY,
+        _register_seeds(0, 0x3E, *range(0x80, 0xF8, 6)),
+        *_DALY_GUIDES,
+    ),
+    "daly-81": _target(
+        lambda choices, board: _registers(choices, 0x80 + board.get("param.address") & 0xFF, counted=False),
+        _DALY,
+        _register_seeds(0, 0x40, *range(0xF0, 0x230, 10), 0x3000),
+        *_DALY_GUIDES,
+    ),
+    "modbus-rtu": _target(
+        lambda choices, board: _registers(choices, board.get("param.address"), counted=True),
+        _MODBUS,
+        _register_seeds(*range(0, 0x400, 0x40), *range(0x1000, 0x6000, 0x1000), 0x2100, 0x2200, 0x2300, 40000),
+        "protocols/modbus/*",
+    ),
+    "enjie-ascii": _target(
+        partial(_enjie, _ascii),
+        [("enjie-1225", "uart", {}), ("enjie-emu1101", "uart", {})],
+        _ENJIE_SEEDS,
+        "protocols/enjie/*",
+    ),
+    "enjie-binary": _target(partial(_enjie, _binary), [("enjie-1225", "ble", {})], _ENJIE_SEEDS, "protocols/enjie/*"),
+}
