@@ -1,7 +1,11 @@
 """Checks that stored state, already of the right types, makes sense for a board."""
 
+from msgspec.structs import astuple
+
+from vbms.firmware.gauge import Mark
 from vbms.firmware.memory import Eeprom, Ram
 from vbms.hardware.pack import Pack, SavedPack
+from vbms.hardware.sensors import Meter
 from vbms.hardware.terminals import Terminals
 from vbms.spec.board import BoardSpec
 from vbms.spec.conditions import STATES
@@ -63,6 +67,11 @@ def check_pack(saved: SavedPack, pack: Pack) -> None:
     require(-100 < saved.ambient < 200 and abs(saved.amps) < 1e7 and abs(saved.drive.consumption) < 1e4, "the pack")
     require(all(1 <= number <= count for number in faults.open_wire), "a fault")
     require({*faults.ntc_open, *faults.ntc_short, *saved.held_ntcs} <= set(pack.sensors.names), "a sensor")
+
+
+def check_mark(mark: Mark, meter: Meter) -> None:
+    require(all(abs(count) < 1e12 for count in (*astuple(mark.meter), *astuple(meter))), "the gauge")
+    require(0 <= mark.at < 1e11 and abs(mark.drain) < 1e4, "the gauge")
 
 
 def check_terminals(terminals: Terminals) -> None:

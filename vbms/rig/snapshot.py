@@ -14,7 +14,7 @@ from vbms.hardware.pack import SavedPack
 from vbms.hardware.terminals import Charger, Terminals
 from vbms.rig.bench import Bench
 from vbms.rig.board import Board
-from vbms.rig.checks import check_eeprom, check_pack, check_ram, check_terminals, require
+from vbms.rig.checks import check_eeprom, check_mark, check_pack, check_ram, check_terminals, require
 from vbms.rig.circuit import Circuit
 from vbms.rig.clock import Clock
 from vbms.rig.events import Log
@@ -99,6 +99,8 @@ def restore(bench: Bench, data: Any, may_add: bool = True) -> None:
             for board in boards.values():
                 board.pulse()
                 board.state()
+                board.firmware.settle_counts()
+                check_eeprom(board.firmware.eeprom, board.spec)
         except (ArithmeticError, LookupError, TypeError, ValueError, AttributeError):
             raise Error("it is damaged: its values do not fit together") from None
         missing = {name: ports for name, ports in snapshot.buses.items() if name not in bench.buses}
@@ -235,6 +237,7 @@ def _load_board(board: Board, saved: _Board) -> None:
     check_pack(saved.pack, board.pack)
     check_eeprom(saved.eeprom, board.spec)
     check_ram(saved.ram, board.spec)
+    check_mark(saved.mark, saved.pack.meter)
     require(set(saved.releases) <= set(board.spec.file.hardware.buttons), "a button")
     require((saved.hung_at is not None) == saved.pack.faults.firmware_hung, "the firmware")
     board.reseed(saved.seed)

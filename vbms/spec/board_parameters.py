@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from vbms.spec.board_file import Amount, BoardFile, Range, RowFile, Sourced
 from vbms.spec.conditions import MEASURED
 from vbms.spec.errors import Error, unknown
 from vbms.spec.parameters import Formula, Parameter, ParameterFile, Size, build_parameter
+from vbms.spec.quantity import quantity
 from vbms.spec.yaml_file import Document, Where
 
 DEFAULT_DELAY = 1.0
@@ -16,6 +18,10 @@ _REQUIRED = {
     "charge_current_gain": "", "discharge_current_gain": "", "current_offset": "A", "charge_voltage_limit": "V",
     "discharge_voltage_limit": "V", "charge_current_limit": "A", "discharge_current_limit": "A",
 }  # fmt: skip
+# The firmware divides or scales by these, so no file may take them outside these ranges.
+_WORKABLE = {"rated_capacity": (0.01, 10_000), "cycle_fraction": (1, 100), "current_offset": (-5000, 5000)} | {
+    name: (0.01, 100) for name in _REQUIRED if name.endswith("_gain")
+}
 _CAN_RATES = (0, 10_000, 20_000, 50_000, 100_000, 125_000, 250_000, 500_000, 800_000, 1_000_000)
 _CELL_VOLTS = 5  # the most that an AFE can read
 _NAME = re.compile(r"[a-z0-9_]{1,60}")
@@ -46,7 +52,7 @@ def gather(
     def add(origin: Document, where: Where, name: str, declared: ParameterFile, unit: str | None) -> None:
         with origin.at(*where):
             check_name(name)
-            parameters[name] = build_parameter(name, declared, size, unit)
+            parameters[name] = _workable(build_parameter(name, declared, size, unit))
         places[name] = origin, where
 
     for where, name, declared, unit in _implied(document, file):
@@ -70,6 +76,16 @@ def gather(
             if isinstance(end, str) and end not in numbers:
                 raise places[name][0].error(places[name][1], unknown(f"bound of {name}:", end, numbers))
     return parameters
+
+
+def _workable(parameter: Parameter) -> Parameter:
+    if parameter.name not in _WORKABLE or isinstance(parameter.default, str):
+        return parameter
+    least, most = _WORKABLE[parameter.name]
+    quantity(parameter.default, parameter.unit, parameter.name, least, most)
+    if isinstance(parameter.low, str) or isinstance(parameter.high, str) or parameter.choices:
+        raise Error(f"{parameter.name} takes numbers as its min and max, and no choices")
+    return replace(parameter, low=max(parameter.low, least), high=min(parameter.high, most))
 
 
 def _declare(owner: Sourced, key: str, default: Formula, about: str, span: Range = (None, None)) -> ParameterFile:
