@@ -85,6 +85,8 @@ protections:
   discharge_undertemperature: {signal: ntc.min, below: -15 °C, release: -10 °C, opens: [discharge], source: "3.1"}
   discharge_overtemperature: {signal: ntc.max, above: 65 °C, release: 55 °C, opens: [discharge], source: "3.1"}
 
+effective_current: {awake: 100 mA, source: "assumed: as on the EF-002, so that sleep does not cut a small load"}
+
 gestures:
   press: {held: 0 s, source: "3.3"}
 

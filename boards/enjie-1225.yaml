@@ -201,8 +201,12 @@ flags:
     source: "7.1"
   switched_off: {is: param.external_switch_enabled and not switch.power, source: "7.6"}
   cold:
-    set: charger_present and ntc.min <= param.heater_on for 1 s
-    clear: ntc.min >= param.heater_off or not charger_present
+    set: ntc.min <= param.heater_on for 1 s
+    clear: ntc.min >= param.heater_off
+    source: "6.1"
+  cold_on_charger:
+    set: flag.cold and charger_present and ntc.min <= param.heater_on
+    clear: not flag.cold or not charger_present
     source: "6.1"
   charged: {set: soc >= 100 %, clear: soc < param.recharge_soc, about: Full and waiting to recharge, source: "assumed: sibling"}
   heater_forced: {set: command.heater_on, clear: command.heater_off, lasts: 1 h, source: "assumed: sibling"}
@@ -216,7 +220,7 @@ flags:
 
 heater:
   from_charger:
-    - flag.cold and param.heater_enabled and charger_present and state != discharging and mode != off
+    - flag.cold_on_charger and param.heater_enabled and state != discharging and mode != off
     - flag.heater_forced and mode != off
 
 modes:

@@ -121,7 +121,7 @@ class Bench:
 
 
 def rhythm(trace, step):
-    """ "lit", "dark", or the seconds on and off of a regular flash."""
+    """Either "lit", "dark", or the seconds on and off of a regular flash."""
     runs = [(lit, len(list(same))) for lit, same in groupby(trace)]
     if len(runs) == 1:
         return "lit" if trace[0] else "dark"

@@ -156,6 +156,12 @@ def test_activity_puts_off_sleep(board, activity):
     board.changes("mode", "running", "sleep", 1800)
 
 
+def test_a_small_load_keeps_it_awake(board):
+    board["load"] = 0.3
+    board.run("1 h")
+    assert (board["mode"], board["current"]) == ("running", -0.3)
+
+
 def test_traffic_a_load_and_a_low_charger_do_not_wake_it(asleep):
     assert asleep.ignores("uart")
     assert asleep.ignores("rs485")

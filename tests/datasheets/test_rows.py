@@ -37,8 +37,6 @@ class Trial:
         self.board, self.sheet, self.row = bench(sheet.model, **sheet.options), sheet, row
         self.outward = -1 if "under" in row.name or row.name == "low_soc" else 1
         self.margin = 0.002 if row.name.startswith("cell") else 0.02 if row.name.startswith("pack") else 0.2
-        if row.name.startswith("pack") and sheet.model == "daly-r10k":
-            self.margin = 0.1  # its resolution
         self.instant = min(0.02, row.delay / 10)
         self.board.hold(sheet.cell_volts)
         # Its neighbours would open the same FET and hide whether this row does.
