@@ -1,8 +1,10 @@
 """The `vbms` command. Each public module of this package is one subcommand, imported only when it is used."""
 
+import os
 import sys
+from contextlib import suppress
 from importlib import import_module
-from typing import Any
+from typing import Any, NoReturn
 
 import click
 
@@ -42,10 +44,35 @@ def _group() -> None:
     """A virtual battery management system: real BMS boards behind serial, Modbus, CAN and Bluetooth endpoints."""
 
 
+def _stand_in_for_closed_streams() -> None:
+    """Each takes the lowest free descriptor, its own, which would otherwise go to an endpoint."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            descriptor = os.open(os.devnull, os.O_RDWR)
+            os.set_inheritable(descriptor, True)
+            setattr(sys, name, os.fdopen(descriptor, mode, encoding="utf-8", closefd=False))
+
+
+def _give_up(error: OSError) -> NoReturn:
+    """For what no command can foresee, such as a full disk behind stdout."""
+    with suppress(OSError):
+        click.echo(f"vbms: {error.filename or 'cannot go on'}: {error.strerror or error}", err=True)
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:  # Python would try again as it exits, and change the status
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    sys.exit(2)
+
+
 def main(arguments: list[str] | None = None) -> None:
+    _stand_in_for_closed_streams()
     for stream in (sys.stdout, sys.stderr):
         # °C and users' names must not end a run on a terminal or pipe that is not UTF-8.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    # On Windows click would expand `*` itself, which is part of signal names.
-    _group.main(arguments, prog_name="vbms", windows_expand_args=False)
+    try:
+        # On Windows click would expand `*` itself, which is part of signal names.
+        _group.main(arguments, prog_name="vbms", windows_expand_args=False)
+    except OSError as error:
+        _give_up(error)

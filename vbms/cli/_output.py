@@ -11,7 +11,7 @@ _PATIENCE = 1.0  # seconds that `close` waits for a reader who takes nothing
 
 
 class Output:
-    def __init__(self, stream: TextIO, broken: Callable[[], None] | None = None) -> None:
+    def __init__(self, stream: TextIO, broken: Callable[[OSError], None] | None = None) -> None:
         stream.flush()
         self._stream = stream
         self._broken = broken
@@ -69,9 +69,9 @@ class Output:
                     self._write("".join(f"{line}\n" for line in lines))
                 if not self._lines:
                     self._idle.set()
-        except OSError:
+        except OSError as error:
             if self._broken:
-                self._broken()
+                self._broken(error)
 
     def _redraw(self, lines: list[str]) -> None:
         # Each line overwrites the old one and then erases the rest of it, so that nothing flickers.

@@ -1,5 +1,6 @@
 """A rig run live from the command line, from its endpoints opening to its last line. `run` and `demo` share it."""
 
+import errno
 import json
 import os
 import queue
@@ -80,7 +81,7 @@ class Session:
         self._live = not plain and stream.isatty() and os.environ.get("TERM", "dumb") != "dumb"
         self._held: list[str] | None = []  # what happens before the endpoints have been printed
         # A program that only wanted the first line may close its pipe, but `vbms run | head` should end.
-        self._output = Output(stream, None if plain else lambda: endings.put(_Ending()))
+        self._output = Output(stream, None if plain else self._output_broke)
         stack.callback(self._close_output)
 
     def run(self, ready: Callable[["Session"], None] | None) -> int:
@@ -235,6 +236,10 @@ class Session:
             self._output.line(text)
         else:
             self._held.append(text)
+
+    def _output_broke(self, error: OSError) -> None:
+        reader_left = error.errno in (errno.EPIPE, errno.EIO, errno.EINVAL)  # a pipe; a terminal; a pipe on Windows
+        self._endings.put(_Ending(error=None if reader_left else error))
 
     def _close_output(self) -> None:
         if missed := self._output.close():
