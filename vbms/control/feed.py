@@ -1,9 +1,10 @@
 """What goes down a WebSocket. A feed lives on the rig's thread, and costs it an append for each event or frame."""
 
+import asyncio
 import json
 from collections import deque
 from collections.abc import Callable
-from time import monotonic
+from time import monotonic, thread_time
 from typing import Any
 
 from vbms.control import picture
@@ -17,10 +18,11 @@ from vbms.scenario.wire_text import show_unit
 
 _EVENTS_KEPT = 1000
 _FRAMES_KEPT = 200
+_FRAMES_SHOWN = 40  # in the panel, of those since its last message
 _SAMPLES_KEPT = 2000
 _PLOTTED = ("voltage", "cell.max", "cell.min", "current", "soc", "ntc.max", "ntc.mos")
 _SUMMARIES_EVERY = 0.5  # wall seconds, at the least
-_SUMMARIES_SHARE = 0.05  # of the rig's time, at the most
+_SUMMARIES_SHARE = 0.1  # of the rig's time, at the most
 
 Message = dict[str, Any]
 
@@ -56,7 +58,7 @@ class Feed:
         messages = [{"type": "dropped", **self._dropped}] if any(self._dropped.values()) else []
         self._dropped = dict.fromkeys(self._dropped, 0)
         messages += [{"type": "event", **event._asdict()} for event in _drain(self._events)]
-        messages += [{"type": "frame", **self._frame(traffic)} for traffic in _drain(self._frames)]
+        messages += [{"type": "frame", **frame} for frame in await self._decoded(_drain(self._frames))]
         if self.board:
             latest = {"type": "state", "board": self.board.name, "state": self.board.state(history=False)}
         elif (summaries := await self._summaries()) is not None:
@@ -79,17 +81,21 @@ class Feed:
             self._dropped["frames"] += len(self._frames) == _FRAMES_KEPT
             self._frames.append(traffic)
 
-    def _frame(self, traffic: Traffic) -> Message:
-        fields = json.loads(json.dumps(frame_fields(self._remote.bench, traffic), default=show_value))
-        place = {key: getattr(traffic, key) for key in ("time", "board", "port", "from_board")}
-        return place | {"data": show_unit(traffic.data), "fields": fields}
+    async def _decoded(self, entries: list[Traffic]) -> list[Message]:
+        frames = []
+        for traffic in entries:
+            fields = json.loads(json.dumps(frame_fields(self._remote.bench, traffic), default=show_value))
+            place = {key: getattr(traffic, key) for key in ("time", "board", "port", "from_board")}
+            frames.append(place | {"data": show_unit(traffic.data), "fields": fields})
+            await asyncio.sleep(0)  # hosts come first
+        return frames
 
     async def _summaries(self) -> list[Any] | None:
-        start = monotonic()
-        if start < self._summaries_due:
+        if monotonic() < self._summaries_due:
             return None
+        start = thread_time()
         summaries = await list_boards(self._remote)
-        self._summaries_due = start + max(_SUMMARIES_EVERY, (monotonic() - start) / _SUMMARIES_SHARE)
+        self._summaries_due = monotonic() + max(_SUMMARIES_EVERY, (thread_time() - start) / _SUMMARIES_SHARE)
         return summaries
 
     def _changed(self, parts: dict[str, Any]) -> dict[str, Any]:
@@ -108,7 +114,7 @@ class PanelFeed(Feed):
         self._last_sample: list[float] = []
         self._step: object = None
         self._revision: int | None = None
-        self._rewound: Message | None = None  # the clock just after a restore
+        self._rewound: Message | None = None
 
     def open(self) -> None:
         super().open()
@@ -125,6 +131,7 @@ class PanelFeed(Feed):
 
     async def collect(self) -> list[Message]:
         bench, board = self._remote.bench, self.board
+        frames = await self._decoded(_drain(self._frames)[-_FRAMES_SHOWN:])
         parts: Message = {"clock": self._remote.clock(), "count": len(bench.boards)}
         if self.lesson:
             parts["lesson"] = self.lesson()
@@ -144,7 +151,7 @@ class PanelFeed(Feed):
             "rewound": self._rewound,
             "samples": self._samples,
             "events": [e._asdict() | {"text": event_words(bench, e)} for e in _drain(self._events)],
-            "frames": [self._frame(traffic) for traffic in _drain(self._frames)],
+            "frames": frames,
         }
         self._samples, self._rewound = [], None
         message = self._changed(parts) | {key: value for key, value in news.items() if value}
@@ -155,8 +162,10 @@ class PanelFeed(Feed):
             super()._take_frame(traffic)
 
     def _restored(self) -> None:
-        self._rewound, self._samples, self._last_sample = self._remote.clock(), [], []
-        self._events.clear()
+        now = self._remote.bench.clock.seconds
+        self._rewound, self._last_sample = {"time": now}, []
+        self._samples = [sample for sample in self._samples if sample[0] <= now]
+        self._events.extend([event for event in _drain(self._events) if event.time <= now])
 
     def _sample_at_new_step(self) -> None:
         assert self.board

@@ -20,7 +20,11 @@ from vbms.spec.errors import Error, unknown
 from vbms.spec.library import ROOT
 
 FOLDER = ROOT / "scenarios" / "lessons"
-_FIRST = "one-cell-ends-a-charge"
+# Each of these builds on those before it. Any other lesson follows, by its name.
+_ORDER = (
+    "one-cell-ends-a-charge", "why-balancing-matters", "cold-charging-and-the-heater", "short-circuit-and-lock-out",
+    "no-power-cut-in-flight",
+)  # fmt: skip
 _LONGEST = 4.0  # wall seconds that a chapter takes, however much virtual time it covers
 _TICK = 0.025
 _HURRY = 1.1  # a tick, once a step takes longer than it did in rehearsal
@@ -37,7 +41,8 @@ def catalogue() -> list[dict[str, str]]:
 
 
 def _paths() -> dict[str, Path]:
-    return {path.stem: path for path in sorted(FOLDER.glob("*.yaml"), key=lambda path: (path.stem != _FIRST, path))}
+    paths = {path.stem: path for path in sorted(FOLDER.glob("*.yaml"))}
+    return {name: paths[name] for name in _ORDER if name in paths} | paths
 
 
 class Lesson:

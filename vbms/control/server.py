@@ -1,6 +1,7 @@
 """Listens at once, on a thread of its own, and loads the web server only when the first client comes."""
 
 import asyncio
+import logging
 import secrets
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
@@ -57,8 +58,10 @@ class Server:
                     self._runner = await start(self._rig, self._fleets, self._token)
                 assert self._runner.server
                 await loop.connect_accepted_socket(self._runner.server, client)
-            except OSError:
+            except Exception as error:
                 client.close()
+                if not isinstance(error, OSError):
+                    logging.getLogger("vbms").exception("the control API could not start")
 
     async def _stop(self) -> None:
         self._accepting.cancel()

@@ -1,6 +1,6 @@
 // A bar for each cell's voltage, between the limits at which the board acts.
 
-import { card, fill, h, redraw, write } from "./dom.js";
+import { card, h, redraw, write } from "./dom.js";
 import { fixed } from "./format.js";
 
 const IN_A_COLUMN = 16;
@@ -24,9 +24,9 @@ function range(volts, limits, board, zoomed) {
 }
 
 function cellRow(number, pick) {
-  const [bar, value, mark] = [h("i"), h("span", { class: "volts" }), h("span", { class: "mark" })];
-  const element = h("li", { onclick: () => pick(number) }, h("span", { class: "number" }, number), h("span", { class: "track" }, bar), value, mark);
-  return { element, bar, value, mark };
+  const [bar, value, mark, soc] = [h("i"), ...["volts", "mark", "soc"].map((name) => h("span", { class: name }))];
+  const element = h("li", { onclick: () => pick(number) }, h("span", { class: "number" }, number), h("span", { class: "track" }, bar), value, mark, soc);
+  return { element, bar, value, mark, soc };
 }
 
 export function cells(board, pick) {
@@ -35,9 +35,8 @@ export function cells(board, pick) {
   const count = Math.ceil(rows.length / IN_A_COLUMN);
   const length = Math.ceil(rows.length / count);
   const scales = Array.from({ length: count }, () => h("div", { class: "limits", "aria-hidden": "true" }));
-  const columns = scales.map((scale, index) => h("div", { class: "column" }, h("ol", null, rows.slice(index * length, (index + 1) * length).map((row) => row.element)), scale));
+  const columns = scales.map((scale, index) => h("div", { class: "column" }, h("span", { class: "soc heading" }, "true SOC"), h("ol", null, rows.slice(index * length, (index + 1) * length).map((row) => row.element)), scale));
   const spread = h("span", { class: "muted" });
-  const legend = h("p", { class: "hint" });
   const zoom = h("input", { type: "checkbox", onchange: () => update(latest) });
 
   function update(view) {
@@ -56,7 +55,8 @@ export function cells(board, pick) {
       row.element.className = `${passed[0]?.kind ?? ""} ${bled ? "bled" : ""}`;
       row.element.title = `Cell ${number} truly holds ${fixed(state["cell.*.soc"][index], 1)} %. Click to change it.`;
       write(row.value, fixed(volts[index], 3));
-      write(row.mark, `${extreme || ""}${bled ? "≈" : ""}${state.open_wires.includes(number) ? "?" : ""}`);
+      write(row.soc, `${fixed(state["cell.*.soc"][index], 1)} %`);
+      write(row.mark, `${extreme || ""}${bled ? "≈" : ""}${state.open_wires.includes(number) ? "✂" : ""}`);
     });
     const lines = limits.filter((limit) => limit.volts >= low && limit.volts <= high);
     const marks = zoom.checked ? [{ kind: "end", volts: low }, { kind: "end", volts: high }, ...lines.map((line) => ({ ...line, bare: true }))] : lines;
@@ -72,7 +72,7 @@ export function cells(board, pick) {
     write(spread, `spread ${fixed(state["cell.spread"] * 1000, 0)} mV`);
   }
 
-  fill(legend, "▲ highest  ▼ lowest  ≈ balancing  ", h("i", { class: "key protection" }), " trips  ", h("i", { class: "key alarm" }), " alarm");
+  const legend = h("p", { class: "hint" }, "▲ highest  ▼ lowest  ≈ balancing  ", h("i", { class: "key protection" }), " trips  ", h("i", { class: "key alarm" }), " alarm");
   const tools = h("span", { class: "row" }, spread, h("label", null, zoom, " Zoom"));
   return { element: card("cells", "Cells", tools, h("div", { class: `columns ${count > 1 ? "several" : ""}` }, columns), legend), update };
 }

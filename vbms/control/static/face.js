@@ -96,7 +96,7 @@ function holdButton(name, bms) {
 export function face(board, bms) {
   const indicators = board.indicators.map(indicator);
   const buttons = board.buttons.map((name) => holdButton(name, bms));
-  const switches = board.switches.map((name) => ({ name, ...toggle(`${capital(spaced(name))} switch`, (on) => bms.set(`switch.${name}`, on)) }));
+  const switches = board.switches.map((name) => ({ name, ...toggle([capital(spaced(name)), h("span", { class: "unseen" }, " switch")], (on) => bms.set(`switch.${name}`, on)) }));
   const relays = h("span", { class: "chips" });
   const size = `${board.cells}S ${board.chemistry.toUpperCase()} · ${short(board.capacity)} Ah · ${short(board.rating)} A`;
   return {

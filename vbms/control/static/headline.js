@@ -28,6 +28,8 @@ function sentence(view) {
   const [doing, detail] = activity(view.state);
   if (view.faults["fault.firmware_hung"]) return ["bad", "■ The firmware is hung.", "Nothing will trip, and no port answers."];
   if (tripped.length) return ["bad", `■ Tripped: ${list(tripped)}.`, fetsOff(view)];
+  const next = view.rules.findIndex((rule, index) => rule.kind === "protection" && view.standing[index][0] === "pending");
+  if (next >= 0) return ["warn", `◔ ${view.rules[next].title}.`, `It trips in ${duration(view.standing[next][1])}${view.clock.speed || view.lesson?.playing ? "" : ", once time runs"}.`];
   if (alarms.length) return ["warn", `▲ Alarm: ${list(alarms)}.`, `${doing} ${fetsOff(view)}`];
   return ["", doing, fetsOff(view) || detail];
 }

@@ -3,6 +3,7 @@
 const MOST = 6000;
 const KEPT_WHOLE = 2000;
 const BUCKETS = 600;
+const BRIEF = 0.005; // seconds
 
 export const COLUMN = { time: 0, voltage: 1, highest: 2, lowest: 3, current: 4, soc: 5, cells: 6, fets: 7 };
 
@@ -26,9 +27,12 @@ function thinned(samples) {
 
 export class History {
   samples = [];
+  spikes = new WeakSet(); // such as a short circuit's, which would flatten the rest of a plot if they set its scale
 
   add(sample) {
-    if (sameValues(sample, this.samples.at(-1)) && sameValues(sample, this.samples.at(-2))) this.samples.pop();
+    const [before, last] = [this.samples.at(-2), this.samples.at(-1)];
+    if (before && sample[0] - before[0] < BRIEF) this.spikes.add(last);
+    if (sameValues(sample, last) && sameValues(sample, before)) this.samples.pop();
     this.samples.push(sample);
     if (this.samples.length > MOST) this.samples = [...thinned(this.samples.slice(0, -KEPT_WHOLE)), ...this.samples.slice(-KEPT_WHOLE)];
   }

@@ -46,9 +46,9 @@ function show() {
       connected(true);
     },
     received,
-    lost() {
+    lost(failures) {
       // The lesson has been closed, or the address names a board that this rig lacks.
-      if (!page && (place.lesson || place.board)) go({});
+      if (page ? place.lesson && failures > 1 : place.lesson || place.board) go({});
       else connected(false);
     },
   });

@@ -20,8 +20,8 @@ const SHORTEST = 10; // seconds shown
 const MARKS_KEPT = 400;
 const REDRAW_MS = 200;
 
-function drawStrip(pen, strip, samples, reading, { x, top, bottom, right, colour }) {
-  const values = samples.flatMap((sample) => strip.lines.map(([, column]) => sample[column]));
+function drawStrip(pen, strip, samples, reading, { lasting, x, top, bottom, right, colour }) {
+  const values = lasting.flatMap((sample) => strip.lines.map(([, column]) => sample[column]));
   let [low, high] = [Math.min(...values), Math.max(...values)];
   const slack = Math.max(strip.least - (high - low), 0) / 2;
   [low, high] = [low - slack, high + slack];
@@ -46,6 +46,8 @@ function drawStrip(pen, strip, samples, reading, { x, top, bottom, right, colour
     pen.beginPath();
     for (const sample of samples) pen.lineTo(x(sample[0]), y(sample[column]));
     pen.stroke();
+    pen.fillStyle = pen.strokeStyle;
+    pen.fillRect(x(samples.at(-1)[0]) - 1.5, y(samples.at(-1)[column]) - 1.5, 4, 3);
   });
   pen.restore();
 }
@@ -83,6 +85,7 @@ export function plots() {
     const samples = history.since(start);
     const pointed = pointer === null ? null : Math.min(Math.max(start + ((pointer - LEFT) / (right - LEFT)) * length, start), now);
     const reading = pointed === null ? samples.at(-1) : history.since(pointed)[0];
+    const lasting = samples.filter((sample) => !history.spikes.has(sample));
     const pitch = (height - ABOVE - BELOW) / STRIPS.length;
     const boxes = STRIPS.map((_, index) => ({ top: ABOVE + index * pitch + TITLE, bottom: ABOVE + (index + 1) * pitch }));
     function rule(time, name) {
@@ -107,7 +110,7 @@ export function plots() {
       pen.globalAlpha = 1;
       pen.fillText(MARKS[kind][0], x(time), 7);
     }
-    STRIPS.forEach((strip, index) => drawStrip(pen, strip, samples, reading, { x, right, colour, ...boxes[index] }));
+    STRIPS.forEach((strip, index) => drawStrip(pen, strip, samples, reading, { lasting, x, right, colour, ...boxes[index] }));
     if (pointed !== null) rule(pointed, "--text");
     const near = visible.findLast((mark) => pointer !== null && Math.abs(x(mark.time) - pointer) < 7);
     write(caption, near ? `${near.kind}: ${spaced(near.name)}` : pointed === null ? "■ trip  □ release  ▲ alarm  ◆ fault" : clockTime(pointed));

@@ -10,7 +10,7 @@ const STANDINGS = {
   pending: [2, "warn", "◔ Counting"],
   alarm_only: [3, "warn", "▲ Alarm only"],
   raised: [4, "warn", "▲ Alarm"],
-  clear: [5, "", "clear"],
+  clear: [5, "", "ok"],
 };
 
 function story(rule, standing) {
@@ -75,7 +75,7 @@ export function protections() {
         list.scrollTop = 0;
       }
       const busy = entries.filter((each) => !each.isClear).length;
-      write(totals, `${busy ? `${busy} of ${count(entries.length, "rule")} at work` : `all ${entries.length} clear`} · now / limit`);
+      write(totals, `${busy ? `${busy} of ${count(entries.length, "rule")} at work` : `all ${entries.length} ok`} · now / limit`);
     },
   };
 }

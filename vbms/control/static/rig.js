@@ -59,7 +59,7 @@ export class Rig {
       socket.onmessage = (message) => received(JSON.parse(message.data));
       socket.onclose = () => {
         timer = setTimeout(connect, RECONNECT_MS * Math.min(2 ** failures++, 30));
-        lost();
+        lost(failures);
       };
     }
     connect();

@@ -46,8 +46,8 @@ export function topBar(rig, place) {
         speed = view.clock.speed;
         listSpeeds();
         write(pause, speed ? "Pause" : "Run");
-        time.classList.toggle("paused", !speed);
       }
+      time.classList.toggle("paused", !speed && !view.lesson?.playing);
       saved.update(view);
       redraw(where, [view.count, view.board?.name], ([boards, name]) => [
         boards > 1 && h("a", { href: link({ lesson: place.lesson }) }, `All ${count(boards, "board")}`),

@@ -5,10 +5,13 @@ import { clockTime, plainValue } from "./format.js";
 
 const KEPT = 500;
 const SHOWN = 60;
-const EMPTY = "No frames yet. Run one of the commands under Endpoints, and its requests and the board’s replies appear here.";
+const EMPTY = "No frames yet. Run one of the commands under Endpoints, and its requests and the board’s replies appear here, newest first.";
+
+const isMapping = (value) => value?.constructor === Object;
+const flat = (fields) => Object.entries(fields).flatMap(([name, value]) => (name === "values" && isMapping(value) ? Object.entries(value) : [[name, value]]));
 
 function line(frame) {
-  const fields = Object.entries(frame.fields).map(([name, value]) => [h("span", { class: "field" }, h("span", { class: "muted" }, `${name} `), plainValue(value)), " "]);
+  const fields = flat(frame.fields).map(([name, value]) => [h("span", { class: "field" }, h("span", { class: "muted" }, `${name} `), plainValue(value)), " "]);
   return h(
     "li",
     { class: frame.from_board ? "reply" : "request" },
