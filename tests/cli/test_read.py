@@ -5,16 +5,9 @@ import socket
 
 import pytest
 
-import vbms
 from vbms.cli import main
 from vbms.protocols import PROTOCOLS
 from vbms.protocols.modbus.survey import Survey, Unanswered
-
-
-@pytest.fixture
-def rig():
-    with vbms.Rig() as rig:
-        yield rig
 
 
 @pytest.fixture

@@ -15,12 +15,6 @@ def adu(transaction, unit, pdu):
 
 
 @pytest.fixture
-def rig():
-    with vbms.Rig() as rig:
-        yield rig
-
-
-@pytest.fixture
 def bms(rig):
     return rig.add("yde-s03", soc=80, address=7)
 

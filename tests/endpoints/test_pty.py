@@ -17,12 +17,6 @@ TIOCGEXCL = 0x80045440
 
 
 @pytest.fixture
-def rig():
-    with vbms.Rig() as rig:
-        yield rig
-
-
-@pytest.fixture
 def bms(rig):
     return rig.add("daly-r10k", cells=8, soc=80)
 

@@ -48,12 +48,6 @@ asyncio.run(main())
 """
 
 
-@pytest.fixture
-def rig():
-    with vbms.Rig() as rig:
-        yield rig
-
-
 @pytest.mark.parametrize(
     ("model", "cells", "driver", "overvoltage"),
     [

@@ -8,9 +8,7 @@ import pytest
 from pymodbus.client import ModbusSerialClient, ModbusTcpClient
 
 from tests import needs
-from tests.protocols.daly_host import cells, put, rig
-
-__all__ = ["rig"]
+from tests.protocols.daly_host import cells, put
 
 VOLTS = [3.301, 3.302, 3.303, 3.35, 3.305, 3.306, 3.28, 3.308]
 

@@ -5,14 +5,7 @@ import subprocess
 
 import pytest
 
-import vbms
 from tests import needs
-
-
-@pytest.fixture
-def rig():
-    with vbms.Rig() as rig:
-        yield rig
 
 
 @pytest.fixture

@@ -5,8 +5,6 @@ import struct
 import pytest
 import serial
 
-import vbms
-
 
 def a5(id, data=b"", address=0x40):
     data = bytes.fromhex(data) if isinstance(data, str) else data
@@ -92,12 +90,6 @@ def put(bms, inputs):
 
 def cells(*volts):
     return {f"cell.{number}.voltage": value for number, value in enumerate(volts, 1)}
-
-
-@pytest.fixture
-def rig():
-    with vbms.Rig() as rig:
-        yield rig
 
 
 @pytest.fixture

@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.protocols.daly_host import Host, a5, bms, cells, host, modbus, put, rig, rtu
+from tests.protocols.daly_host import Host, a5, bms, cells, host, modbus, put, rtu
 
-__all__ = ["bms", "host", "rig"]
+__all__ = ["bms", "host"]
 
 VOLTS = (3.301, 3.302, 3.303, 3.304, 3.305, 3.306, 3.307, 3.308)
 D2_MARKER = modbus(0xD2, 3, 0xD7, 1), rtu("d2 03 02 0000")

@@ -2,9 +2,9 @@
 
 import pytest
 
-from tests.protocols.daly_host import bms, host, put, rig
+from tests.protocols.daly_host import bms, host, put
 
-__all__ = ["bms", "host", "rig"]
+__all__ = ["bms", "host"]
 
 
 def blocks(host):

@@ -8,9 +8,9 @@ from contextlib import closing
 import can
 import pytest
 
-from tests.protocols.daly_host import bms, cells, host, put, rig
+from tests.protocols.daly_host import bms, cells, host, put
 
-__all__ = ["bms", "host", "rig"]
+__all__ = ["bms", "host"]
 
 
 class CanHost:

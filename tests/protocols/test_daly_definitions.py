@@ -5,12 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.protocols.daly_host import a5, bms, cells, host, modbus, put, rig
+from tests.protocols.daly_host import a5, bms, cells, host, modbus, put
 from vbms.protocols import PROTOCOLS
 from vbms.protocols.base import CanFrame
 from vbms.protocols.daly.view import StrictView
 
-__all__ = ["bms", "host", "rig"]
+__all__ = ["bms", "host"]
 
 SERIAL, CAN = PROTOCOLS.load("daly"), PROTOCOLS.load("daly-can")
 POLLS = [a5(0x90), a5(0x95), modbus(0xD2, 3, 0, 62), modbus(0x81, 3, 0x41, 62), modbus(0x81, 16, 0x174, 1, b"\0\xa2")]

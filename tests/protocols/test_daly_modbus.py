@@ -7,9 +7,9 @@ from datetime import UTC, datetime
 import pytest
 
 import vbms
-from tests.protocols.daly_host import Host, bms, host, modbus, put, rig, rtu
+from tests.protocols.daly_host import Host, bms, host, modbus, put, rtu
 
-__all__ = ["bms", "host", "rig"]
+__all__ = ["bms", "host"]
 
 D2, K = 0xD2, 0x81
 MOMENT = datetime(2024, 11, 7, 9, 52, 28, tzinfo=UTC).timestamp()

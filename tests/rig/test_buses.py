@@ -5,12 +5,6 @@ import vbms
 from tests.endpoints.serial_host import Host, a5, eventually, is_a5, rtu
 
 
-@pytest.fixture
-def rig():
-    with vbms.Rig() as rig:
-        yield rig
-
-
 def pair(rig, model, port, addresses, socs=(20, 90), **options):
     for name, address, soc in zip(("left", "right"), addresses, socs, strict=True):
         rig.add(model, name=name, address=address, soc=soc, **options)

@@ -17,12 +17,6 @@ SERIAL_FAULTS = (
 
 
 @pytest.fixture
-def rig():
-    with vbms.Rig() as rig:
-        yield rig
-
-
-@pytest.fixture
 def bms(rig):
     return rig.add("daly-r10k", name="bms", cells=8, soc=80)
 

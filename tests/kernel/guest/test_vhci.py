@@ -53,9 +53,11 @@ def wait_until_powered():
 async def test_bleak_reads_and_bluetoothctl_pairs_through_the_real_bluez(rig, bus_address, monkeypatch):
     monkeypatch.setattr(hosts, "DEADLINE", DEADLINE)
     os.environ["DBUS_SYSTEM_BUS_ADDRESS"] = bus_address
-    daly, address = hosts.on_air(rig, "daly-r10k", "vhci", soc=61)
-    _, yde = hosts.on_air(rig, "yde-s03", "vhci")
+    # The kernel allows 2 s for each set-up command, so in the slow guest the rig must do nothing else meanwhile.
+    daly, other = rig.add("daly-r10k", soc=61), rig.add("yde-s03")
+    address = daly.expose("ble", "vhci").address
     wait_until_powered()
+    yde = other.expose("ble", "vhci").address
 
     device, advertisement = (await hosts.scan(address))[address]
     assert advertisement.local_name == "DL-" + address.replace(":", "")
