@@ -8,6 +8,7 @@ import sys
 import traceback
 import zlib
 from pathlib import Path
+from random import Random
 
 _ROOT = Path(__file__).resolve().parent.parent
 _STALL = 30  # seconds for one input
@@ -88,11 +89,15 @@ def fuzz(name: str, folder: str, seconds: int, guides: tuple[str, ...]) -> None:
                     print(f"\nFINDING {place}: {str(error)[:200]!r} from {path}", flush=True)
                     traceback.print_exc()
 
+        def mutate(data: bytes, longest: int, seed: int) -> bytes:
+            random = Random(seed)
+            return random.randbytes(40) if random.random() < TARGETS[name].fresh else atheris.Mutate(data, longest)
+
         limits = {"max_total_time": seconds, "timeout": _STALL, "rss_limit_mb": _MEMORY_MB, "max_len": _LONGEST_INPUT}
         flags = [f"-{flag}={value}" for flag, value in limits.items()]
         flags += ["-len_control=0", "-print_final_stats=1", f"-artifact_prefix={folder}/"]
         with TARGETS[name].prepare() as prepared:
-            atheris.Setup([name, *flags, f"{folder}/corpus"], run)
+            atheris.Setup([name, *flags, f"{folder}/corpus"], run, custom_mutator=mutate)
             atheris.Fuzz()
 
 

@@ -47,6 +47,8 @@ class Target(NamedTuple):
     seeds: Callable[[], list[bytes]]
     guides: tuple[str, ...]  # the modules under vbms/ whose coverage steers the fuzzer, as glob patterns
     prepare: Callable[[], AbstractContextManager[Any]] = scratch_folder
+    # The share of inputs drawn afresh. A slow target with thousands of places to change gains little from small steps.
+    fresh: float = 0
 
 
 class Choices:

@@ -128,7 +128,7 @@ def _snapshot(choices: Choices, _folder: Path) -> None:
 
 def _state_file(choices: Choices, folder: Path) -> None:
     model = choices.pick(_MODELS[:5])
-    envelope, form = _saved(model)[1], choices.number()
+    envelope, form = _saved(model)[1], choices.number() % 8
     contents = json.dumps(mutated(envelope["contents"], choices) if form else envelope["contents"])
     text = json.dumps(envelope | {"crc32": zlib.crc32(contents.encode()), "contents": json.loads(contents)}).encode()
     if not form:
@@ -194,11 +194,10 @@ def _scenario(choices: Choices, folder: Path) -> None:
         check_rig(rig)
 
 
-def _changes(bases: int) -> Callable[[], list[bytes]]:
-    """Each sound document as it is, and with one change."""
-    random = Random(0)
-    changed = [bytes([base]) + random.randbytes(9) for _ in range(8) for base in range(bases)]
-    return lambda: [*(bytes([base]) for base in range(bases)), *changed]
+def _document_target(run: Callable[[Choices, Path], None], documents: int, guides: tuple[str, ...]) -> Target:
+    """Its seeds are each sound document as it is, and with a change."""
+    sound = [bytes([number]) for number in range(documents)]
+    return Target(run, lambda: sound + [seed + Random(seed).randbytes(9) for seed in sound], guides, fresh=0.8)
 
 
 _STATE_GUIDES = ("rig/checks", "rig/snapshot", "rig/state_folder", "spec/parameters", "firmware/features/*")
@@ -215,10 +214,10 @@ TARGETS = {
         lambda: [_SCENARIO.read_bytes()[:400], b"a: &x {b: [1, 0x2, 3e4, ~]}\nc:\n  <<: *x\n  d: !!str |\n    e\n"],
         ("spec/yaml_file", "spec/errors"),
     ),
-    "state-file": Target(_state_file, _changes(5), _STATE_GUIDES),
-    "snapshot": Target(_snapshot, _changes(5), _STATE_GUIDES),
-    "board-yaml": Target(_board, _changes(len(_MODELS)), ("spec/board*", "spec/conditions", "spec/parameters")),
-    "cell-yaml": Target(_cell, _changes(2), ("spec/cell", "spec/parts")),
-    "protocol-yaml": Target(_protocol, _changes(len(_SPEAKERS)), ("protocols/*/*",)),
-    "scenario-yaml": Target(_scenario, _changes(11), ("scenario/*", "rig/inputs", "rig/faults")),
+    "state-file": _document_target(_state_file, 5, _STATE_GUIDES),
+    "snapshot": _document_target(_snapshot, 5, _STATE_GUIDES),
+    "board-yaml": _document_target(_board, len(_MODELS), ("spec/board*", "spec/conditions", "spec/parameters")),
+    "cell-yaml": _document_target(_cell, 2, ("spec/cell", "spec/parts")),
+    "protocol-yaml": _document_target(_protocol, len(_SPEAKERS), ("protocols/*/*",)),
+    "scenario-yaml": _document_target(_scenario, 11, ("scenario/*", "rig/inputs", "rig/faults")),
 }

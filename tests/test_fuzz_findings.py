@@ -1,0 +1,58 @@
+"""What the fuzzers have found, and a quick run of each target so that none rots."""
+
+import sys
+
+import pytest
+
+import vbms
+from tests import needs
+
+if sys.platform != "linux":
+    needs.missing("Linux")
+
+from fuzz.base import Choices
+from fuzz.targets import TARGETS
+
+
+@pytest.mark.parametrize("name", TARGETS)
+def test_a_target_finds_nothing_in_its_seeds(name):
+    target = TARGETS[name]
+    seeds = target.seeds()
+    with target.prepare() as prepared:
+        for seed in (seeds[0], seeds[len(seeds) // 2], seeds[-1] + bytes(range(24))):
+            target.run(Choices(seed), prepared)
+
+
+def own_board(folder, text):
+    (path := folder / "mine.yaml").write_text(f"extends: yde-s03\n{text}\n")
+    return path
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("gauge: {cycle: 0 %}", "cycle_fraction"),
+        ("gauge: {cycle: 1e-300 %}", "cycle_fraction"),
+        ("parameters: {rated_capacity: {default: 0 Ah}}", "rated_capacity"),
+        ("parameters: {voltage_gain: {default: 0.0}}", "voltage_gain"),
+        ("parameters: {discharge_current_gain: {default: 1e300}}", "discharge_current_gain"),
+    ],
+)
+def test_a_default_that_the_firmware_cannot_work_with_is_refused(vbms_rig, tmp_path, text, name):
+    with pytest.raises(vbms.Error, match=rf"\.yaml:\d+: .*{name}"):
+        vbms_rig.add(own_board(tmp_path, text))
+
+
+def test_a_file_cannot_open_the_way_to_a_capacity_of_zero(vbms_rig, tmp_path):
+    bms = vbms_rig.add(own_board(tmp_path, "parameters: {rated_capacity: {min: 0 Ah}}"))
+    with pytest.raises(vbms.Error, match="out of range"):
+        bms.set("param.rated_capacity", 0)
+
+
+@pytest.mark.parametrize(("holder", "count"), [("pack", 2**63), ("pack", -5), ("mark", 1e6)])
+def test_a_snapshot_whose_coulomb_counter_does_not_fit_its_gauge_is_refused(vbms_rig, holder, count):
+    vbms_rig.add("yde-s03", "bms")
+    snapshot = vbms_rig.snapshot()
+    snapshot["boards"]["bms"][holder]["meter"]["charged"] = count
+    with pytest.raises(vbms.Error, match="the gauge cannot be right"):
+        vbms_rig.restore(snapshot)
