@@ -1,6 +1,7 @@
 """The one thread that owns a rig's simulation and endpoints. Other threads hand it work."""
 
 import asyncio
+import os
 import threading
 from collections.abc import Callable, Coroutine
 from typing import Any, TypeVar
@@ -17,10 +18,20 @@ class Owner:
             self.loop = asyncio.new_event_loop()
         except OSError as error:
             raise cannot_open("a rig", error) from None
-        self.is_open = True
+        self._stopped = False
+        self._process = os.getpid()
         self._gate = threading.Lock()  # no work slips in behind the stop
         self._thread = threading.Thread(target=self._serve, name="vbms", daemon=True)
         self._thread.start()
+
+    @property
+    def is_open(self) -> bool:
+        return not (self._stopped or self._forked)
+
+    @property
+    def _forked(self) -> bool:
+        """A forked child has a copy of the rig, but not its thread."""
+        return os.getpid() != self._process
 
     @property
     def here(self) -> bool:
@@ -42,6 +53,7 @@ class Owner:
                 errors.append(error)
             done.release()
 
+        self._check_process()
         with self._gate:
             self._check_open()
             self.loop.call_soon_threadsafe(work)
@@ -54,6 +66,7 @@ class Owner:
         """Runs a coroutine on the owner's loop, from another thread. An interrupt cancels it."""
         if self.here:
             raise RuntimeError("the rig's own thread must await, not wait")
+        self._check_process()
         with self._gate:
             self._check_open()
             future = asyncio.run_coroutine_threadsafe(start(), self.loop)
@@ -66,15 +79,21 @@ class Owner:
             raise
 
     def stop(self) -> None:
+        if self._forked:
+            return
         with self._gate:
-            if self.is_open:
-                self.is_open = False
+            if not self._stopped:
+                self._stopped = True
                 self.loop.call_soon_threadsafe(self.loop.stop)
         if not self.here:
             self._thread.join()
 
+    def _check_process(self) -> None:
+        if self._forked:
+            raise Error("a rig works only in the process that made it; give a child process an endpoint's address")
+
     def _check_open(self) -> None:
-        if not self.is_open:
+        if self._stopped:
             raise Error("the rig is closed")
 
     def _serve(self) -> None:
