@@ -38,3 +38,9 @@ def test_out_of_range_gives_the_range():
 @given(st.floats(-1e9, 1e9), st.sampled_from(["V", "A", "s", "ohm", "°C", "%"]))
 def test_what_is_shown_reads_back(number, unit):
     assert quantity(show(number, unit), unit, "x") == pytest.approx(number, rel=1e-5, abs=1e-300)
+
+
+@pytest.mark.parametrize("value", [float("inf"), "1e999 s"])
+def test_an_endless_time_is_out_of_range(value):
+    with pytest.raises(vbms.Error, match="inf s is out of range"):
+        quantity(value, "s", "duration")

@@ -101,7 +101,7 @@ def show(number: float, unit: str) -> str:
     if unit == "s" and number:
         for name in ("d", "h", "min"):
             count = number / _UNITS["s"][1][name]
-            if count >= 2 and count == int(count):
+            if count >= 2 and count.is_integer():
                 return f"{count:g} {name}"
     if unit in ("s", "A", "ohm") and 0 < abs(number) < 0.1:
         return f"{number * 1e6:.6g} µ{unit}" if abs(number) < 1e-3 else f"{number * 1e3:.6g} m{unit}"
