@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import vbms
-from vbms.spec.yaml_file import load_yaml, parse_yaml
+from vbms.spec.yaml_file import Record, load_yaml, parse_yaml
 
 FILE = Path("file.yaml")
 
@@ -98,3 +98,17 @@ def test_any_text_loads_or_gets_an_error_with_a_line(text):
         parse_yaml(text, FILE)
         return
     assert refusal(text).split(":")[1].isdigit()
+
+
+@pytest.mark.parametrize(("text", "name"), [("set: {*.load: 1}", "*.load"), ("fault.open_wire: *", "*")])
+def test_a_bare_star_is_told_to_take_quotes(text, name):
+    assert refusal(text).endswith(f'needs quotes, as in "{name}"')
+
+
+def test_a_value_in_place_of_a_mapping_is_told_the_keys():
+    class Repeat(Record, kw_only=True):
+        times: int
+        steps: list[str]
+
+    with pytest.raises(vbms.Error, match="repeat: expected a mapping, found 3; the keys are times, steps"):
+        parse_yaml("repeat: 3", FILE).convert(dict[str, Repeat])

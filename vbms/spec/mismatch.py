@@ -37,7 +37,9 @@ def _mismatches(data: Any, expected: inspect.Type) -> Iterator[_Mismatch]:
     fitting = next((option for option, types, _ in kinds if type(data) in types), None)
     if fitting is None:
         found = "nothing" if data is None else brief(data)
-        yield (), f"expected {' or '.join(name for _, _, name in kinds)}, found {found}"
+        keys = [field.encode_name for each in options if isinstance(each, inspect.StructType) for field in each.fields]
+        advice = f"; the keys are {', '.join(keys)}" if keys else ""
+        yield (), f"expected {' or '.join(name for _, _, name in kinds)}, found {found}{advice}"
     elif isinstance(fitting, inspect.LiteralType) and data not in fitting.values:
         yield (), str(unknown("value", data, map(str, fitting.values)))
     elif isinstance(fitting, inspect.IntType | inspect.FloatType):

@@ -117,12 +117,18 @@ def parse_yaml(text: str, path: Path) -> Document:
         mark = error.problem_mark or error.context_mark
         line = mark.line + 1 if mark else 1
         context = f" ({error.context} from line {error.context_mark.line + 1})" if error.context_mark else ""
-        tab = "; indent with spaces, not tabs" if "\t" in "".join(text.splitlines()[line - 1 : line]) else ""
-        raise FileError(f"{path}:{line}: not valid YAML: {error.problem}{context}{tab}") from None
+        advice = _advice("".join(text.splitlines()[line - 1 : line]))
+        raise FileError(f"{path}:{line}: not valid YAML: {error.problem}{context}{advice}") from None
     except (yaml.YAMLError, UnicodeError):
         control = re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]", text)
         line = text.count("\n", 0, control.start() if control else 0) + 1
         raise FileError(f"{path}:{line}: not valid YAML: it holds a character that is not text") from None
+
+
+def _advice(line: str) -> str:
+    if starred := re.search(r"(?:^|[\s{\[,])(\*(?:\.[\w.*-]{1,60}|(?=[\s:,\]}]|$)))", line):
+        return f'; a name that starts with * needs quotes, as in "{starred[1]}"'
+    return "; indent with spaces, not tabs" if "\t" in line else ""
 
 
 def _scalar(event: yaml.ScalarEvent) -> Any:
