@@ -201,6 +201,7 @@ def test_bad_input_exits_2(tmp_path, arguments, message):
         ("30%", "30%"),
         ("*#", "*#"),
         ('"007"', "007"),
+        ("0055", "0055"),
         ('{"voltage": 29.2, "current": "20 A"}', {"voltage": 29.2, "current": "20 A"}),
         ("voltage=29.2V,current=20", {"voltage": "29.2V", "current": 20}),
         ("[1, 2]", [1, 2]),
@@ -213,3 +214,15 @@ def test_values_as_typed_in_a_shell(text, value):
 def test_a_value_that_is_not_yaml():
     with pytest.raises(Error, match="not valid YAML"):
         parse_value("{voltage: 1")
+
+
+def test_a_host_without_the_dashes_is_told_of_them():
+    done = vbms("run", "daly-r10k", "python", "host.py")
+    assert done.returncode == 2
+    assert "'python'; to run a host, put -- before" in done.stderr
+
+
+def test_a_virtual_can_bus_says_that_no_host_can_reach_it():
+    done = vbms("run", "daly-r10k", *NO_PORTS, "--expose", "can=virtual:x", "--for", 0)
+    assert done.returncode == 0
+    assert "reaches no other process" in done.stdout

@@ -55,6 +55,8 @@ class Endpoints:
                         self._open[name] = kind, await bench.expose(line_of(wish.port), kind)
 
         bench.owner.wait(open_all)
+        if any(kind.partition(":")[0] == "virtual" for kind, _ in self._open.values()):
+            self.hints.append("A virtual CAN bus reaches no other process; a host needs slcan or socketcand.")
 
     def of_boards(self) -> dict[str, dict[str, str]]:
         return {

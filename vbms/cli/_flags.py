@@ -92,7 +92,8 @@ def parse_value(text: str) -> Any:
     if text[:1] not in "{[\"'":
         if "=" in text:
             return {name: parse_value(value) for name, value in pairs(text.split(","), "the value", "a=1,b=2")}
-        if not re.fullmatch(r"[-+]?\.?\w[\w.+-]*", text):
+        # As a number, the hex bytes 00 or 0055 would lose their zeros.
+        if re.fullmatch(r"0\d+", text) or not re.fullmatch(r"[-+]?\.?\w[\w.+-]*", text):
             return text
     try:
         return parse_yaml(text, Path("value")).data

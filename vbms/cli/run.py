@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from vbms.cli._flags import run_flags
-from vbms.spec.errors import Error
+from vbms.spec.errors import Error, brief
 
 
 class _WithHost(click.Command):
@@ -17,13 +17,15 @@ class _WithHost(click.Command):
         if cut == len(args) - 1:
             raise Error("a command must follow --")
         ctx.meta["vbms.host"] = args[cut + 1 :]
-        return super().parse_args(ctx, args[:cut])
+        if (extra := super().parse_args(ctx, args[:cut])) and not ctx.resilient_parsing:
+            raise Error(f"unexpected argument {brief(extra[0])}; to run a host, put -- before its command")
+        return []
 
     def collect_usage_pieces(self, ctx: click.Context) -> list[str]:
         return [*super().collect_usage_pieces(ctx), "[-- COMMAND...]"]
 
 
-@click.command("run", cls=_WithHost)
+@click.command("run", cls=_WithHost, context_settings={"allow_extra_args": True})
 @click.argument("target", metavar="[BOARD|FILE]", required=False)
 @run_flags
 @click.pass_context
