@@ -79,7 +79,7 @@ def test_bad_input_is_explained(rig, read, tmp_path):
         unlistening.bind(("127.0.0.1", 0))
         for arguments, message in [
             (["yde-s03", address, "--address", 2, "--timeout", "50 ms"], "no answer from unit 2"),
-            (["yde-s03", tmp_path / "absent"], "No such file"),
+            (["yde-s03", tmp_path / "absent"], "absent: No such file or directory; PORT is a serial device"),
             (["yde-s03", "nonsense://x"], "cannot open"),
             (["yde-s03", f"127.0.0.1:{unlistening.getsockname()[1]}"], "refused"),
             (["yde-s03", "127.0.0.1:70000"], "65535"),

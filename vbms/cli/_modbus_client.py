@@ -1,7 +1,9 @@
 """Reads registers through pymodbus, whichever of its versions from 3.6 on is installed."""
 
+import errno
 import inspect
 import logging
+import os
 import re
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
@@ -17,6 +19,7 @@ from vbms.protocols.modbus import rtu
 from vbms.protocols.modbus.survey import Refused, Unanswered
 from vbms.spec.errors import Error, brief
 
+_PLAIN_REASONS = (errno.ENOENT, errno.EACCES, errno.EISDIR)
 _NETWORK = re.compile(r"(socket://)?\[?([^/\\]+?)\]?:(\d{1,9})")
 
 
@@ -68,7 +71,9 @@ def connection(port: str, unit: int, baud: int, timeout: float) -> Iterator[Call
         try:
             client = _client(port, baud, timeout)
         except (OSError, ValueError) as error:
-            raise Error(f"cannot open {port}: {error}") from None
+            # pyserial's text says all of it twice.
+            reason = os.strerror(code) if (code := getattr(error, "errno", None)) in _PLAIN_REASONS else error
+            raise Error(f"cannot open {port}: {reason}; PORT is a serial device, a pyserial URL or HOST:PORT") from None
         with closing(client):
             if not client.connect():
                 raise Error(f"cannot open {port}: {complaint.text}")
