@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from tests.cli.shell import VBMS
+from tests.cli.shell import VBMS, vbms
 
 NO_PORTS = ["--expose", "*=none"]
 COMMANDS = [
@@ -36,3 +36,9 @@ def test_no_endpoint_takes_the_place_of_a_closed_stream():
 def test_a_full_stdout_is_one_message(arguments):
     done = redirected(">/dev/full", *arguments)
     assert (done.returncode, done.stderr) == (2, "vbms: cannot go on: No space left on device\n")
+
+
+def test_ctrl_c_while_the_libraries_load(tmp_path):
+    (tmp_path / "click.py").write_text("raise KeyboardInterrupt")
+    done = vbms("boards", cwd=tmp_path, env={"PYTHONPATH": str(tmp_path)})
+    assert (done.returncode, done.stderr) == (130, "")
