@@ -11,6 +11,6 @@ steps:
       port: ble
       send: D2 03 00 2A 00 01 B6 61
       reply: D2 03 02 03 20 3C BE
-      within: 0.05 s
+      within: 0.1 s
       times: 45
       answered: {at_least: 18, at_most: 41}

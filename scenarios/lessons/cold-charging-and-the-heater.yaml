@@ -7,8 +7,7 @@ steps:
   - say: >-
       This pack has stood outside at −10 °C. Charging a lithium cell below 0 °C damages it for good, so the BMS has
       turned off the charge FET, the switch that lets current in.
-    set: {param.heater_off: 10 °C}
-  - run: 2 s
+    run: 2 s
   - expect: {ntc.min: -10 °C, protections: [charge_undertemperature], fet.charge: false}
 
   - say: Drawing current from a cold cell is allowed, so the discharge FET is still on and a load runs.
@@ -27,10 +26,6 @@ steps:
     wait: {until: {ntc.min: {at_least: 2 °C}}, within: 1 h}
   - expect: {fet.charge: false, heater: true}
 
-  - say: At 5 °C the protection releases, and the charge begins.
-    wait: {until: {fet.charge: true}, within: 1 h}
-  - expect: {ntc.min: {near: 5 °C, tolerance: 0.2 K}, protections: [], current: {above: 10 A}}
-
-  - say: We have set the heater to stop at 10 °C. From there, all of the charger's 20 A go into the cells.
-    wait: {until: {heater: false}, within: 1 h}
-  - expect: {ntc.min: {near: 10 °C, tolerance: 0.2 K}, current: 20 A}
+  - say: At 5 °C the protection releases and the heater stops. All of the charger's 20 A now go into the cells.
+    wait: {until: {fet.charge: true, heater: false}, within: 1 h}
+  - expect: {ntc.min: {near: 5 °C, tolerance: 0.2 K}, protections: [], current: 20 A}
