@@ -51,6 +51,8 @@ def test_it_sets_runs_and_reads(start, ctl):
     ctl("run", "1", "h")
     assert ctl("get", "current") == "-30"
     assert json.loads(ctl("get", "soc", "ambient", "--json")) == {"soc": pytest.approx(50, abs=0.1), "ambient": -5}
+    ctl("set", "charger", "voltage=29V", "current=5A")
+    assert ctl("get", "current") == "-25"
     ctl("set", "load=null", "charger=voltage=29.2V,current=20A")
     assert json.loads(ctl("--json", "state"))["current"] == 20
     assert "+20.00 A" in ctl("boards")

@@ -151,6 +151,49 @@ def test_parameters_snapshot_and_rewind(rig, api, page, errors):
     expect(limit).to_have_value("3.75")
 
 
+def test_the_controls_reach_the_board(rig, api, page):
+    bms = rig.add("enjie-1225")
+    page.goto(api.url)
+
+    def enter(label, text):
+        page.get_by_label(label, exact=True).fill(text)
+        page.keyboard.press("Enter")
+
+    page.locator(".cells li").nth(2).click()
+    expect(page.get_by_label("Value for the cell")).to_be_focused()
+    enter("Value for the cell", "20")
+    enter("Temperature of the sensor", "41")
+    enter("Air", "-5")
+    enter("Charger current", "4")
+    click(page, "Charger", "switch")
+    page.get_by_label("Signal", exact=True).fill("gauge.cycles")
+    enter("Value of the signal", "12")
+    click(page, "Power switch", "switch")
+    click(page, "Faults", "tab")
+    page.get_by_label("Wire fault", exact=True).select_option("drop")
+    click(page, "Set the wire fault")
+    click(page, "Power cycle")
+    page.get_by_label("Zoom").check()
+    page.locator("canvas").hover()
+    expect(page.locator(".plots .caption")).to_have_text("0:00:00.0")
+    wanted = {"cell.3.soc": 20, "ntc.cell.1": 41, "ambient": -5, "charger": {"voltage": 14.2, "current": 4}}
+    wanted |= {"cycles": 12, "switch.power": False, "port.uart.fault.drop": 0.3, "boots": 1}
+    eventually(lambda: bms.get("boots"))
+    assert {name: bms.get(name) for name in wanted} == wanted
+    click(page, "Undo all")
+    eventually(lambda: bms.get("port.uart.fault.drop") is None and bms.get("ntc.cell.1") == 25)
+
+    # A day's plot stays small, and keeps its one peak.
+    kept, peak = page.evaluate(
+        """async () => {
+          const history = new (await import("./static/history.js")).History();
+          for (let n = 0; n < 200000; n++) history.add([n / 2, n % 7, 0, 0, n === 1234 ? 99 : n % 3, 0, 0, 0]);
+          return [history.samples.length, Math.max(...history.samples.map((sample) => sample[4]))];
+        }"""
+    )
+    assert (kept <= 6000, peak) == (True, 99)
+
+
 def test_a_users_board_gets_a_panel_and_its_text_stays_text(rig, api, page, tmp_path):
     markup = "<img src=x onerror=alert(1)>"
     leds = f"[{{leds: {{ok: blue}}, patterns: [{{lit: [ok], about: '{markup}'}}]}}]"

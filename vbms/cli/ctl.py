@@ -120,7 +120,7 @@ def _set(target: _Target, words: tuple[str, ...]) -> None:
     if "=" in words[0]:
         given = pairs(words, "set", "load=30A")
     elif len(words) > 1:
-        given = [(words[0], " ".join(words[1:]))]
+        given = [(words[0], ("," if all("=" in word for word in words[1:]) else " ").join(words[1:]))]
     else:
         raise Error(f"set {words[0]}: a value must follow, as in `set load 30A`; null disconnects or lets go")
     values = [(name, parse_value(text)) for name, text in given]

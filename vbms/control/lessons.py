@@ -23,7 +23,7 @@ FOLDER = ROOT / "scenarios" / "lessons"
 # Each of these builds on those before it. Any other lesson follows, by its name.
 _ORDER = (
     "one-cell-ends-a-charge", "why-balancing-matters", "cold-charging-and-the-heater", "short-circuit-and-lock-out",
-    "no-power-cut-in-flight",
+    "no-power-cut-in-flight", "a-week-in-storage", "reading-a-modbus-frame",
 )  # fmt: skip
 _LONGEST = 4.0  # wall seconds that a chapter takes, however much virtual time it covers
 _TICK = 0.025

@@ -8,9 +8,14 @@ const IN_A_COLUMN = 16;
 // For each side, the first alarm and the first protection that a cell would meet.
 function limitsOf(rules) {
   const limits = [];
-  for (const [signal, word, first] of [["cell.min", "under", Math.max], ["cell.max", "over", Math.min]]) {
+  for (const [signal, word, first] of [
+    ["cell.min", "under", Math.max],
+    ["cell.max", "over", Math.min],
+  ]) {
     for (const kind of ["protection", "alarm"]) {
-      const levels = rules.filter((rule) => rule.signal === signal && rule.kind === kind && rule.name.includes(word)).map((rule) => rule.limit);
+      const levels = rules
+        .filter((rule) => rule.signal === signal && rule.kind === kind && rule.name.includes(word))
+        .map((rule) => rule.limit);
       if (levels.length) limits.push({ kind, volts: first(...levels) });
     }
   }
@@ -25,7 +30,15 @@ function range(volts, limits, board, zoomed) {
 
 function cellRow(number, pick) {
   const [bar, value, mark, soc] = [h("i"), ...["volts", "mark", "soc"].map((name) => h("span", { class: name }))];
-  const element = h("li", { onclick: () => pick(number) }, h("span", { class: "number" }, number), h("span", { class: "track" }, bar), value, mark, soc);
+  const element = h(
+    "li",
+    { onclick: () => pick(number) },
+    h("span", { class: "number" }, number),
+    h("span", { class: "track" }, bar),
+    value,
+    mark,
+    soc,
+  );
   return { element, bar, value, mark, soc };
 }
 
@@ -35,7 +48,19 @@ export function cells(board, pick) {
   const count = Math.ceil(rows.length / IN_A_COLUMN);
   const length = Math.ceil(rows.length / count);
   const scales = Array.from({ length: count }, () => h("div", { class: "limits", "aria-hidden": "true" }));
-  const columns = scales.map((scale, index) => h("div", { class: "column" }, h("span", { class: "soc heading" }, "true SOC"), h("ol", null, rows.slice(index * length, (index + 1) * length).map((row) => row.element)), scale));
+  const columns = scales.map((scale, index) =>
+    h(
+      "div",
+      { class: "column" },
+      h("span", { class: "soc heading" }, "true SOC"),
+      h(
+        "ol",
+        null,
+        rows.slice(index * length, (index + 1) * length).map((row) => row.element),
+      ),
+      scale,
+    ),
+  );
   const spread = h("span", { class: "muted" });
   const zoom = h("input", { type: "checkbox", onchange: () => update(latest) });
 
@@ -45,11 +70,18 @@ export function cells(board, pick) {
     const limits = limitsOf(view.rules);
     const [low, high] = range(volts, limits, board, zoom.checked);
     const share = (value) => `${Math.min(Math.max((value - low) / (high - low), 0), 1) * 100}%`;
-    const [under, over] = [(limit) => limit.volts < board.nominal_voltage, (limit) => limit.volts >= board.nominal_voltage];
+    const [under, over] = [
+      (limit) => limit.volts < board.nominal_voltage,
+      (limit) => limit.volts >= board.nominal_voltage,
+    ];
     rows.forEach((row, index) => {
       const number = index + 1;
-      const passed = limits.filter((limit) => (under(limit) && volts[index] < limit.volts) || (over(limit) && volts[index] > limit.volts));
-      const extreme = state["cell.spread"] > 0 && ((number === state["cell.highest"] && "▲") || (number === state["cell.lowest"] && "▼"));
+      const passed = limits.filter(
+        (limit) => (under(limit) && volts[index] < limit.volts) || (over(limit) && volts[index] > limit.volts),
+      );
+      const extreme =
+        state["cell.spread"] > 0 &&
+        ((number === state["cell.highest"] && "▲") || (number === state["cell.lowest"] && "▼"));
       const bled = state.balancing.includes(number);
       row.bar.style.width = share(volts[index]);
       row.element.className = `${passed[0]?.kind ?? ""} ${bled ? "bled" : ""}`;
@@ -59,11 +91,17 @@ export function cells(board, pick) {
       write(row.mark, `${extreme || ""}${bled ? "≈" : ""}${state.open_wires.includes(number) ? "✂" : ""}`);
     });
     const lines = limits.filter((limit) => limit.volts >= low && limit.volts <= high);
-    const marks = zoom.checked ? [{ kind: "end", volts: low }, { kind: "end", volts: high }, ...lines.map((line) => ({ ...line, bare: true }))] : lines;
+    const marks = zoom.checked
+      ? [{ kind: "end", volts: low }, { kind: "end", volts: high }, ...lines.map((line) => ({ ...line, bare: true }))]
+      : lines;
     for (const scale of scales) {
       redraw(scale, [marks, low, high], () =>
         marks.map((mark) => {
-          const line = h("i", { class: mark.kind }, mark.kind !== "alarm" && !mark.bare && h("b", null, `${fixed(mark.volts, 2)} V`));
+          const line = h(
+            "i",
+            { class: mark.kind },
+            mark.kind !== "alarm" && !mark.bare && h("b", null, `${fixed(mark.volts, 2)} V`),
+          );
           line.style.left = share(mark.volts);
           return line;
         }),
@@ -72,7 +110,24 @@ export function cells(board, pick) {
     write(spread, `spread ${fixed(state["cell.spread"] * 1000, 0)} mV`);
   }
 
-  const legend = h("p", { class: "hint" }, "▲ highest  ▼ lowest  ≈ balancing  ", h("i", { class: "key protection" }), " trips  ", h("i", { class: "key alarm" }), " alarm");
+  const legend = h(
+    "p",
+    { class: "hint" },
+    "▲ highest  ▼ lowest  ≈ balancing  ",
+    h("i", { class: "key protection" }),
+    " trips  ",
+    h("i", { class: "key alarm" }),
+    " alarm",
+  );
   const tools = h("span", { class: "row" }, spread, h("label", null, zoom, " Zoom"));
-  return { element: card("cells", "Cells", tools, h("div", { class: `columns ${count > 1 ? "several" : ""}` }, columns), legend), update };
+  return {
+    element: card(
+      "cells",
+      "Cells",
+      tools,
+      h("div", { class: `columns ${count > 1 ? "several" : ""}` }, columns),
+      legend,
+    ),
+    update,
+  };
 }

@@ -29,9 +29,24 @@ function fet(side, passes) {
   const diode = wire(`M${x - 28} ${BOTTOM}V${DIODE}h56V${BOTTOM}`);
   const blade = path(`M${x - 14} ${BOTTOM}h28`, "blade");
   const [status, note] = [text(x, BOTTOM + 38, "", "strong"), text(x, DIODE - 13, "", "small")];
-  const symbol = svg("path", { d: "M-6 -7L6 0L-6 7zM6 -7v14", class: "diode", transform: `translate(${x} ${DIODE}) scale(${passes} 1)` });
+  const symbol = svg("path", {
+    d: "M-6 -7L6 0L-6 7zM6 -7v14",
+    class: "diode",
+    transform: `translate(${x} ${DIODE}) scale(${passes} 1)`,
+  });
   const contacts = [-14, 14].map((offset) => svg("circle", { cx: x + offset, cy: BOTTOM, r: 3.2, class: "contact" }));
-  const element = svg("g", { class: "fet", role: "img" }, diode.element, channel.element, symbol, blade, contacts, text(x, BOTTOM + 22, side), status, note);
+  const element = svg(
+    "g",
+    { class: "fet", role: "img" },
+    diode.element,
+    channel.element,
+    symbol,
+    blade,
+    contacts,
+    text(x, BOTTOM + 22, side),
+    status,
+    note,
+  );
   function update(state, current) {
     const [driven, conducts] = [state[`fet.${side}`], state[`truth.fet.${side}`]];
     const precharging = side === "discharge" && !conducts && state["fet.precharge"];
@@ -53,7 +68,15 @@ function fet(side, passes) {
 function branch(x, name) {
   const leads = wire(`M${x} ${TOP}V${BOTTOM}`, [x, 48], 90);
   const [first, second] = [text(x, 107, "", "strong"), text(x, 123, "", "small")];
-  const element = svg("g", { class: "branch" }, leads.element, svg("rect", { x: x - 37, y: 72, width: 74, height: 60, rx: 7, class: "box" }), text(x, 90, name), first, second);
+  const element = svg(
+    "g",
+    { class: "branch" },
+    leads.element,
+    svg("rect", { x: x - 37, y: 72, width: 74, height: 60, rx: 7, class: "box" }),
+    text(x, 90, name),
+    first,
+    second,
+  );
   function update(present, current, setting) {
     element.classList.toggle("absent", !present);
     leads.carry(current);
@@ -74,7 +97,7 @@ function battery() {
     svg("rect", { x: x - 27, y: top, width: 54, height, rx: 6, class: "box" }),
     level,
     soc,
-    text(x, top + 22, "cells"),
+    text(x, top + 24, "cells", "strong"),
     text(x, top + 62, "true", "small"),
     text(x, top + 74, "SOC", "small"),
     text(x - 20, top - 8, "+"),
@@ -92,9 +115,20 @@ function battery() {
 // Fed by the cells, its current returns through the shunt; fed by the charger, it never enters the pack.
 function heater() {
   const x = 218;
-  const returns = { cells: wire(`M${x} ${TOP}V112H${X.heater - 8}V${BOTTOM}`, [x, 42], 90), charger: wire(`M${x} ${TOP}V112H${X.port - 12}V${BOTTOM}`, [x, 42], 90) };
+  const returns = {
+    cells: wire(`M${x} ${TOP}V112H${X.heater - 8}V${BOTTOM}`, [x, 42], 90),
+    charger: wire(`M${x} ${TOP}V112H${X.port - 12}V${BOTTOM}`, [x, 42], 90),
+  };
   const status = text(x, 89, "", "strong");
-  const element = svg("g", { class: "branch heater" }, returns.cells.element, returns.charger.element, svg("rect", { x: x - 32, y: 58, width: 64, height: 39, rx: 7, class: "box" }), text(x, 74, "heater"), status);
+  const element = svg(
+    "g",
+    { class: "branch heater" },
+    returns.cells.element,
+    returns.charger.element,
+    svg("rect", { x: x - 32, y: 58, width: 64, height: 39, rx: 7, class: "box" }),
+    text(x, 74, "heater"),
+    status,
+  );
   function update({ heater_source: source, heater_current: current }) {
     element.classList.toggle("absent", !source);
     for (const [name, lead] of Object.entries(returns)) {
@@ -109,13 +143,23 @@ function heater() {
 export function circuit(board) {
   const wires = {
     cells: wire(`M218 ${TOP}H${X.cells}V${BOTTOM}H${X.heater - 8}`, [130, TOP], 180),
-    fets: wire(`M${X.heater - 8} ${BOTTOM}H${X.discharge - 28}M${X.discharge + 28} ${BOTTOM}H${X.charge - 28}M${X.charge + 28} ${BOTTOM}H${X.port - 12}`, [219, BOTTOM], 0),
+    fets: wire(
+      `M${X.heater - 8} ${BOTTOM}H${X.discharge - 28}M${X.discharge + 28} ${BOTTOM}H${X.charge - 28}M${X.charge + 28} ${BOTTOM}H${X.port - 12}`,
+      [219, BOTTOM],
+      0,
+    ),
     port: wire(`M${X.port} ${TOP}H218M${X.port - 12} ${BOTTOM}H${X.port}`, [268, TOP], 180),
     outside: wire(`M${X.charger} ${TOP}H${X.port}M${X.port} ${BOTTOM}H${X.charger}`),
     load: wire(`M${X.charger} ${TOP}H${X.load}M${X.load} ${BOTTOM}H${X.charger}`),
     short: wire(`M${X.port} ${TOP}V80l-9 18l16 6l-7 20V${BOTTOM}`, [X.port, 50], 90),
   };
-  const parts = { cells: battery(), discharge: fet("discharge", 1), charge: fet("charge", -1), charger: branch(X.charger, "charger"), load: branch(X.load, "load") };
+  const parts = {
+    cells: battery(),
+    discharge: fet("discharge", 1),
+    charge: fet("charge", -1),
+    charger: branch(X.charger, "charger"),
+    load: branch(X.load, "load"),
+  };
   const warmer = board.heater && heater();
   const [measured, terminals] = [text(X.shunt, BOTTOM + 38, "", "strong"), text(405, BOTTOM + 38, "", "strong")];
   wires.short.element.classList.add("short");
@@ -126,17 +170,31 @@ export function circuit(board) {
     [...Object.values(wires), ...Object.values(parts)].map((each) => each.element),
     svg("rect", { x: X.shunt - 17, y: BOTTOM - 7, width: 34, height: 14, rx: 2, class: "box" }),
     [TOP, BOTTOM].map((cy) => svg("circle", { cx: X.port, cy, r: 5, class: "box" })),
-    [text(X.port, TOP - 10, "P+", "small"), text(X.port + 6, BOTTOM + 20, "P−", "small"), text(X.shunt, BOTTOM + 22, "shunt"), measured],
+    [
+      text(X.port, TOP - 10, "P+", "small"),
+      text(X.port + 6, BOTTOM + 20, "P−", "small"),
+      text(X.shunt, BOTTOM + 22, "shunt"),
+      measured,
+    ],
     [text(405, BOTTOM + 22, "terminals"), terminals],
   );
   const others = board.parallel.length > 3 ? `${board.parallel.length} other packs` : board.parallel.join(", ");
-  const hint = others ? `The terminals are shared with ${others}.` : "Each FET blocks one direction. Its body diode still passes the other.";
+  const hint = others
+    ? `The terminals are shared with ${others}.`
+    : "Each FET blocks one direction. Its body diode still passes the other.";
   return {
     element: card("circuit", "Circuit", null, drawing, h("p", { class: "hint" }, hint)),
     update({ state, circuit: truth }) {
       const [charger, load] = [state["truth.charger_current"], state["truth.load_current"]];
       const port = truth.fet_current + (truth.heater_source === "charger" ? truth.heater_current : 0);
-      const flows = { cells: state["truth.current"], fets: truth.fet_current, port, outside: charger - load, load, short: state.short ? charger - load - port : 0 };
+      const flows = {
+        cells: state["truth.current"],
+        fets: truth.fet_current,
+        port,
+        outside: charger - load,
+        load,
+        short: state.short ? charger - load - port : 0,
+      };
       for (const [name, current] of Object.entries(flows)) wires[name].carry(current);
       wires.short.element.classList.toggle("unused", !state.short);
       drawing.classList.toggle("charging", state["truth.current"] > FLOWS);
@@ -144,7 +202,11 @@ export function circuit(board) {
       parts.discharge.update(state, truth.fet_current);
       parts.charge.update(state, truth.fet_current);
       parts.charger.update(state.charger, -charger, state.charger && `to ${short(state.charger.voltage)} V`);
-      parts.load.update(state.load !== null, load, typeof state.load === "number" ? `of ${short(state.load)} A` : state.load);
+      parts.load.update(
+        state.load !== null,
+        load,
+        typeof state.load === "number" ? `of ${short(state.load)} A` : state.load,
+      );
       if (warmer) warmer.update(truth);
       write(measured, amps(state.current));
       write(terminals, `${fixed(state.port_voltage, 2)} V`);

@@ -35,11 +35,15 @@ export const button = (label, onclick, attributes) => h("button", { type: "butto
 
 // A choice is a value, or a value and its label.
 export const options = (choices) =>
-  choices.map((choice) => (Array.isArray(choice) ? choice : [choice, choice])).map(([value, text]) => h("option", { value: String(value) }, String(text)));
+  choices
+    .map((choice) => (Array.isArray(choice) ? choice : [choice, choice]))
+    .map(([value, text]) => h("option", { value: String(value) }, String(text)));
 
-export const select = (label, choices, onchange = () => {}) => h("select", { "aria-label": label, onchange }, options(choices));
+export const select = (label, choices, onchange = () => {}) =>
+  h("select", { "aria-label": label, onchange }, options(choices));
 
-export const numberBox = (label, value, attributes) => h("input", { type: "number", step: "any", "aria-label": label, value, ...attributes });
+export const numberBox = (label, value, attributes) =>
+  h("input", { type: "number", step: "any", "aria-label": label, value, ...attributes });
 
 // It moves only when the rig says so, so it cannot show what did not happen.
 export function toggle(label, change) {

@@ -19,9 +19,18 @@ function command(text, name) {
 
 function entry(port) {
   const head = (text) =>
-    h("p", null, h("b", null, port.name), h("code", null, text), h("span", { class: "muted" }, `${port.protocol} · ${port.medium === "ble" ? "Bluetooth" : `${port.rate} bit/s`}`), h("span", { class: "badge" }, port.fidelity));
+    h(
+      "p",
+      null,
+      h("b", null, port.name),
+      h("code", null, text),
+      h("span", { class: "muted" }, `${port.protocol} · ${port.medium === "ble" ? "Bluetooth" : `${port.rate} bit/s`}`),
+      h("span", { class: "badge" }, port.fidelity),
+    );
   if (!port.endpoints.length) return h("li", null, head("not open"));
-  return port.endpoints.map((each) => h("li", null, head(each.address), each.command && command(each.command, port.name)));
+  return port.endpoints.map((each) =>
+    h("li", null, head(each.address), each.command && command(each.command, port.name)),
+  );
 }
 
 export function endpoints(board) {

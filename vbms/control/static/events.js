@@ -7,7 +7,12 @@ const KEPT = 200;
 const LOOKS = { trip: "bad", alarm: "warn", warning: "warn", release: "good" };
 
 export function eventLog(withBoards) {
-  const list = h("ol", { class: "log scroll", tabindex: 0, "aria-label": "Events, newest first", "data-empty": "Nothing has happened yet." });
+  const list = h("ol", {
+    class: "log scroll",
+    tabindex: 0,
+    "aria-label": "Events, newest first",
+    "data-empty": "Nothing has happened yet.",
+  });
   const line = (event) =>
     h(
       "li",
@@ -17,7 +22,11 @@ export function eventLog(withBoards) {
         "span",
         null,
         h("span", { class: `badge ${LOOKS[event.kind] ?? ""}` }, spaced(event.kind)),
-        h("b", null, ` ${[withBoards && event.board, ![event.kind, event.text].includes(spaced(event.name)) && spaced(event.name)].filter(Boolean).join(": ")} `),
+        h(
+          "b",
+          null,
+          ` ${[withBoards && event.board, ![event.kind, event.text].includes(spaced(event.name)) && spaced(event.name)].filter(Boolean).join(": ")} `,
+        ),
         event.text,
       ),
     );

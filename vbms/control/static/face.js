@@ -22,7 +22,10 @@ function light(lamp, pattern, name) {
   if (!blink) return;
   const to = Math.min(blink.to, 1);
   const opacity = [0, 0, 1, 1, 0, 0];
-  lamp.animate({ opacity, offset: [0, blink.from, blink.from, to, to, 1] }, { duration: blink.cycle * 1000, iterations: Infinity });
+  lamp.animate(
+    { opacity, offset: [0, blink.from, blink.from, to, to, 1] },
+    { duration: blink.cycle * 1000, iterations: Infinity },
+  );
 }
 
 function rate(pattern) {
@@ -35,17 +38,28 @@ function indicator(leds) {
   let shown;
   const lamps = leds.map(({ name, colour }) => {
     const lamp = h("i", null, name === "buzzer" && "♪");
-    if (name !== "buzzer" && CSS.supports("color", colour)) lamp.style.setProperty("--lamp", `var(--led-${colour.replace(/\W/g, "")}, ${colour})`);
+    if (name !== "buzzer" && CSS.supports("color", colour))
+      lamp.style.setProperty("--lamp", `var(--led-${colour.replace(/\W/g, "")}, ${colour})`);
     return lamp;
   });
   const meaning = h("span", { class: "muted" });
-  const bulbs = leds.map(({ name }, index) => h("span", { class: `led ${name === "buzzer" ? "buzzer" : ""}` }, h("span", { role: "img" }, lamps[index]), h("small", { "aria-hidden": "true" }, name)));
+  const bulbs = leds.map(({ name }, index) =>
+    h(
+      "span",
+      { class: `led ${name === "buzzer" ? "buzzer" : ""}` },
+      h("span", { role: "img" }, lamps[index]),
+      h("small", { "aria-hidden": "true" }, name),
+    ),
+  );
   return {
     element: h("div", { class: "indicator" }, h("span", { class: "leds" }, bulbs), meaning),
     update(pattern) {
       if (shown === (shown = JSON.stringify(pattern))) return;
       leds.forEach(({ name }, index) => light(lamps[index], pattern, name));
-      write(meaning, [pattern?.about, rate(pattern)].filter(Boolean).join(" · ") || (pattern?.lit.length ? "On" : "Off"));
+      write(
+        meaning,
+        [pattern?.about, rate(pattern)].filter(Boolean).join(" · ") || (pattern?.lit.length ? "On" : "Off"),
+      );
     },
   };
 }
@@ -96,7 +110,12 @@ function holdButton(name, bms) {
 export function face(board, bms) {
   const indicators = board.indicators.map(indicator);
   const buttons = board.buttons.map((name) => holdButton(name, bms));
-  const switches = board.switches.map((name) => ({ name, ...toggle([capital(spaced(name)), h("span", { class: "unseen" }, " switch")], (on) => bms.set(`switch.${name}`, on)) }));
+  const switches = board.switches.map((name) => ({
+    name,
+    ...toggle([capital(spaced(name)), h("span", { class: "unseen" }, " switch")], (on) =>
+      bms.set(`switch.${name}`, on),
+    ),
+  }));
   const relays = h("span", { class: "chips" });
   const size = `${board.cells}S ${board.chemistry.toUpperCase()} · ${short(board.capacity)} Ah · ${short(board.rating)} A`;
   return {
@@ -107,8 +126,17 @@ export function face(board, bms) {
       h(
         "div",
         { class: "front" },
-        h("div", { class: "indicators" }, indicators.map((each) => each.element), relays),
-        h("div", { class: "touch" }, [...buttons, ...switches].map((each) => each.element)),
+        h(
+          "div",
+          { class: "indicators" },
+          indicators.map((each) => each.element),
+          relays,
+        ),
+        h(
+          "div",
+          { class: "touch" },
+          [...buttons, ...switches].map((each) => each.element),
+        ),
       ),
       board.gestures.length > 0 && h("p", { class: "hint" }, `The button also knows ${board.gestures.join("; and ")}.`),
     ),
@@ -117,7 +145,11 @@ export function face(board, bms) {
       for (const each of buttons) each.update(view);
       for (const { name, input } of switches) input.checked = view.state[`switch.${name}`];
       const contacts = Object.entries(view.state).filter(([name]) => name.startsWith("relay."));
-      redraw(relays, contacts, (all) => all.map(([name, closed]) => h("span", { class: "badge" }, `${name.replace(".", " ")} ${closed ? "closed" : "open"}`)));
+      redraw(relays, contacts, (all) =>
+        all.map(([name, closed]) =>
+          h("span", { class: "badge" }, `${name.replace(".", " ")} ${closed ? "closed" : "open"}`),
+        ),
+      );
     },
     close: () => buttons.forEach((each) => each.close()),
   };

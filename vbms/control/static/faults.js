@@ -19,7 +19,14 @@ const HARDWARE = {
   heater_dead: ["Heater dead"],
   firmware_hung: ["Firmware hung"],
 };
-const WIRE_VALUES = { delay: "200 ms", stall: "3 s", min_gap: "100 ms", drop: "30 %", corrupt: "30 %", truncate: "30 %" };
+const WIRE_VALUES = {
+  delay: "200 ms",
+  stall: "3 s",
+  min_gap: "100 ms",
+  drop: "30 %",
+  corrupt: "30 %",
+  truncate: "30 %",
+};
 
 function hardwareFault(name, board, bms) {
   const [label, kind] = Object.hasOwn(HARDWARE, name) ? HARDWARE[name] : [capital(spaced(name))];
@@ -38,7 +45,11 @@ function hardwareFault(name, board, bms) {
 }
 
 function wireFault(board, bms) {
-  const port = select("Port", board.ports.map((each) => each.name), listFaults);
+  const port = select(
+    "Port",
+    board.ports.map((each) => each.name),
+    listFaults,
+  );
   const fault = select("Wire fault", [], suggest);
   const value = h("input", { "aria-label": "Value of the wire fault", size: 5, required: true, class: "grow" });
   function listFaults() {
@@ -50,13 +61,21 @@ function wireFault(board, bms) {
   }
   listFaults();
   const set = () => bms.set(`port.${port.value}.fault.${fault.value}`, typedValue(value.value));
-  return h("fieldset", null, h("legend", null, "On a wire"), form(set, port, fault, value, h("button", { "aria-label": "Set the wire fault" }, "Set")));
+  return h(
+    "fieldset",
+    null,
+    h("legend", null, "On a wire"),
+    form(set, port, fault, value, h("button", { "aria-label": "Set the wire fault" }, "Set")),
+  );
 }
 
 export function faults(board, bms) {
   const rows = board.faults.map((name) => hardwareFault(name, board, bms));
   const shorted = toggle("Terminals shorted", (wanted) => bms.set("short", wanted));
-  const command = select("Command", board.commands.map((name) => [name, capital(spaced(name))]));
+  const command = select(
+    "Command",
+    board.commands.map((name) => [name, capital(spaced(name))]),
+  );
   command.classList.add("grow");
   return {
     element: h(
@@ -65,7 +84,17 @@ export function faults(board, bms) {
       h("div", { class: "row between" }, shorted.element),
       rows.map((row) => row.element),
       board.ports.length > 0 && wireFault(board, bms),
-      h("fieldset", null, h("legend", null, "To the board"), form(() => bms.set("command", command.value), command, h("button", null, "Send"), button("Power cycle", bms.reboot))),
+      h(
+        "fieldset",
+        null,
+        h("legend", null, "To the board"),
+        form(
+          () => bms.set("command", command.value),
+          command,
+          h("button", null, "Send"),
+          button("Power cycle", bms.reboot),
+        ),
+      ),
     ),
     update(view) {
       shorted.input.checked = view.state.short;

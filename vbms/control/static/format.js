@@ -1,6 +1,7 @@
 // Values as text.
 
-export const fixed = (value, digits) => (Math.abs(value) < 0.5 * 10 ** -digits ? 0 : value).toFixed(digits).replace("-", "−");
+export const fixed = (value, digits) =>
+  (Math.abs(value) < 0.5 * 10 ** -digits ? 0 : value).toFixed(digits).replace("-", "−");
 
 export const short = (value) => String(Number(value.toPrecision(5))).replace("-", "−");
 
@@ -22,7 +23,14 @@ export function clockTime(seconds, digits = 1) {
   return `${days}${Math.floor(whole / 3600) % 24}:${two((whole / 60) % 60)}:${two(whole % 60)}${fraction}`;
 }
 
-const TIME_UNITS = [[172800, 86400, "days"], [7200, 3600, "h"], [120, 60, "min"], [0.1, 1, "s"], [0.001, 0.001, "ms"], [0, 1e-6, "µs"]];
+const TIME_UNITS = [
+  [172800, 86400, "days"],
+  [7200, 3600, "h"],
+  [120, 60, "min"],
+  [0.1, 1, "s"],
+  [0.001, 0.001, "ms"],
+  [0, 1e-6, "µs"],
+];
 
 export function duration(seconds) {
   if (seconds <= 0) return "0 s";
@@ -32,7 +40,10 @@ export function duration(seconds) {
 
 export function plainValue(value) {
   if (Array.isArray(value)) return value.map(plainValue).join(", ");
-  if (value && typeof value === "object") return `{${Object.entries(value).map(([key, item]) => `${key}: ${plainValue(item)}`).join(", ")}}`;
+  if (value && typeof value === "object")
+    return `{${Object.entries(value)
+      .map(([key, item]) => `${key}: ${plainValue(item)}`)
+      .join(", ")}}`;
   return typeof value === "number" ? String(Number(value.toPrecision(10))) : String(value);
 }
 

@@ -34,7 +34,8 @@ export class History {
     if (before && sample[0] - before[0] < BRIEF) this.spikes.add(last);
     if (sameValues(sample, last) && sameValues(sample, before)) this.samples.pop();
     this.samples.push(sample);
-    if (this.samples.length > MOST) this.samples = [...thinned(this.samples.slice(0, -KEPT_WHOLE)), ...this.samples.slice(-KEPT_WHOLE)];
+    if (this.samples.length > MOST)
+      this.samples = [...thinned(this.samples.slice(0, -KEPT_WHOLE)), ...this.samples.slice(-KEPT_WHOLE)];
   }
 
   rewind(time) {
@@ -46,6 +47,11 @@ export class History {
 
   // With the last sample before `time`, so that a line reaches the edge.
   since(time) {
-    return this.samples.slice(Math.max(this.samples.findLastIndex((sample) => sample[0] <= time), 0));
+    return this.samples.slice(
+      Math.max(
+        this.samples.findLastIndex((sample) => sample[0] <= time),
+        0,
+      ),
+    );
   }
 }

@@ -17,12 +17,26 @@ export async function chooseLesson() {
     if (opened) go({ lesson: true });
   }
 
-  const entry = (lesson) => h("li", null, button([h("b", null, lesson.title), h("span", null, lesson.about)], () => open(lesson.name)));
+  const entry = (lesson) =>
+    h(
+      "li",
+      null,
+      button([h("b", null, lesson.title), h("span", null, lesson.about)], () => open(lesson.name)),
+    );
   const dialog = h(
     "dialog",
     { "aria-label": "Lessons", onclose: () => dialog.remove() },
-    h("header", null, h("h2", null, "Lessons"), button("Close", () => dialog.close())),
-    h("p", null, "A battery management system (BMS) sits between a pack’s cells and the world. It measures each cell, and cuts the current before one is harmed. Each lesson shows one of its jobs, on boards of its own: your rig runs on meanwhile."),
+    h(
+      "header",
+      null,
+      h("h2", null, "Lessons"),
+      button("Close", () => dialog.close()),
+    ),
+    h(
+      "p",
+      null,
+      "A battery management system (BMS) sits between a pack’s cells and the world. It measures each cell, and cuts the current before one is harmed. Each lesson shows one of its jobs, on boards of its own: your rig runs on meanwhile.",
+    ),
     h("ol", { class: "lessons" }, JSON.parse(answer).map(entry)),
   );
   document.body.append(dialog);
@@ -69,7 +83,18 @@ export function lessonBar() {
       write(say, started ? lesson.say : lesson.about);
       redraw(steps, lesson.steps, (all) => all.map((step) => h("code", null, step)));
       write(failure, lesson.failure ? `This part did not go as written. ${lesson.failure}` : "");
-      write(next, lesson.playing ? "Playing…" : lesson.failure ? "Play again" : finished() ? "More lessons" : started ? "Next" : "Start");
+      write(
+        next,
+        lesson.playing
+          ? "Playing…"
+          : lesson.failure
+            ? "Play again"
+            : finished()
+              ? "More lessons"
+              : started
+                ? "Next"
+                : "Start",
+      );
       // A disabled button would lose the keyboard's focus.
       next.setAttribute("aria-disabled", lesson.playing);
       back.disabled = lesson.chapter < 1;

@@ -17,10 +17,18 @@ function show() {
   const place = route();
   const rig = new Rig(place.lesson);
   const bars = [topBar(rig, place), ...(place.lesson ? [lessonBar()] : [])];
-  const lostBar = h("p", { class: "lost", role: "alert", hidden: true }, "The rig does not answer. This is the last that was heard of it.");
+  const lostBar = h(
+    "p",
+    { class: "lost", role: "alert", hidden: true },
+    "The rig does not answer. This is the last that was heard of it.",
+  );
   let view = {}; // the latest of every part that the feed has sent
   let page = null;
-  fill(top, bars.map((bar) => bar.element), lostBar);
+  fill(
+    top,
+    bars.map((bar) => bar.element),
+    lostBar,
+  );
   fill(main);
 
   function received(message) {

@@ -7,13 +7,48 @@ import { COLUMN, History } from "./history.js";
 // `least` is the smallest range shown, so that a last digit does not fill the plot. A second line is dashed.
 const STRIPS = [
   { title: "Pack", unit: "V", digits: 2, least: 0.2, colour: "--accent", lines: [["", COLUMN.voltage]] },
-  { title: "Cells", unit: "V", digits: 3, least: 0.02, colour: "--violet", lines: [["highest ", COLUMN.highest], ["lowest ", COLUMN.lowest]] },
+  {
+    title: "Cells",
+    unit: "V",
+    digits: 3,
+    least: 0.02,
+    colour: "--violet",
+    lines: [
+      ["highest ", COLUMN.highest],
+      ["lowest ", COLUMN.lowest],
+    ],
+  },
   { title: "Current", unit: "A", digits: 1, least: 2, colour: "--discharge", lines: [["", COLUMN.current]] },
   { title: "SOC", unit: "%", digits: 1, least: 2, colour: "--good", lines: [["", COLUMN.soc]] },
-  { title: "Temperature", unit: "°C", digits: 1, least: 2, colour: "--bad", lines: [["cells ", COLUMN.cells], ["FETs ", COLUMN.fets]] },
+  {
+    title: "Temperature",
+    unit: "°C",
+    digits: 1,
+    least: 2,
+    colour: "--bad",
+    lines: [
+      ["cells ", COLUMN.cells],
+      ["FETs ", COLUMN.fets],
+    ],
+  },
 ];
-const MARKS = { trip: ["■", "--bad"], release: ["□", "--good"], alarm: ["▲", "--warn"], fault: ["◆", "--violet"], mode: ["●", "--muted"], boot: ["●", "--muted"], heater: ["●", "--muted"], flight: ["●", "--muted"] };
-const WINDOWS = [[Infinity, "All"], [60, "1 min"], [600, "10 min"], [3600, "1 h"], [86400, "1 day"]];
+const MARKS = {
+  trip: ["■", "--bad"],
+  release: ["□", "--good"],
+  alarm: ["▲", "--warn"],
+  fault: ["◆", "--violet"],
+  mode: ["●", "--muted"],
+  boot: ["●", "--muted"],
+  heater: ["●", "--muted"],
+  flight: ["●", "--muted"],
+};
+const WINDOWS = [
+  [Infinity, "All"],
+  [60, "1 min"],
+  [600, "10 min"],
+  [3600, "1 h"],
+  [86400, "1 day"],
+];
 const TICKS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 21600, 43200, 86400, 172800];
 const [LEFT, RIGHT, ABOVE, BELOW, TITLE] = [46, 8, 14, 16, 17];
 const SHORTEST = 10; // seconds shown
@@ -31,7 +66,10 @@ function drawStrip(pen, strip, samples, reading, { lasting, x, top, bottom, righ
   pen.fillText(fixed(high, high >= 1000 ? 0 : strip.digits), LEFT - 5, top + 4);
   pen.fillText(fixed(low, low <= -1000 ? 0 : strip.digits), LEFT - 5, bottom - 4);
   pen.fillStyle = colour("--text");
-  const readout = strip.lines.map(([name, column], index) => `${strip.lines.length > 1 ? ["— ", "- - "][index] : ""}${name}${fixed(reading[column], strip.digits)} ${strip.unit}`);
+  const readout = strip.lines.map(
+    ([name, column], index) =>
+      `${strip.lines.length > 1 ? ["— ", "- - "][index] : ""}${name}${fixed(reading[column], strip.digits)} ${strip.unit}`,
+  );
   pen.fillText(readout.join("   "), right, top - 7);
   pen.textAlign = "left";
   pen.fillText(strip.title, LEFT, top - 7);
@@ -60,7 +98,12 @@ export function plots() {
   const span = select("Time shown", WINDOWS, schedule);
   const caption = h("span", { class: "muted caption" });
   const point = (at) => schedule((pointer = at));
-  const canvas = h("canvas", { role: "img", "aria-label": "Plots of voltage, current, state of charge and temperature", onpointermove: (event) => point(event.offsetX), onpointerleave: () => point(null) });
+  const canvas = h("canvas", {
+    role: "img",
+    "aria-label": "Plots of voltage, current, state of charge and temperature",
+    onpointermove: (event) => point(event.offsetX),
+    onpointerleave: () => point(null),
+  });
 
   function schedule() {
     timer ??= setTimeout(() => requestAnimationFrame(draw), pointer === null ? REDRAW_MS : 0);
@@ -83,11 +126,15 @@ export function plots() {
     const right = width - RIGHT;
     const x = (time) => LEFT + ((time - start) / length) * (right - LEFT);
     const samples = history.since(start);
-    const pointed = pointer === null ? null : Math.min(Math.max(start + ((pointer - LEFT) / (right - LEFT)) * length, start), now);
+    const pointed =
+      pointer === null ? null : Math.min(Math.max(start + ((pointer - LEFT) / (right - LEFT)) * length, start), now);
     const reading = pointed === null ? samples.at(-1) : history.since(pointed)[0];
     const lasting = samples.filter((sample) => !history.spikes.has(sample));
     const pitch = (height - ABOVE - BELOW) / STRIPS.length;
-    const boxes = STRIPS.map((_, index) => ({ top: ABOVE + index * pitch + TITLE, bottom: ABOVE + (index + 1) * pitch }));
+    const boxes = STRIPS.map((_, index) => ({
+      top: ABOVE + index * pitch + TITLE,
+      bottom: ABOVE + (index + 1) * pitch,
+    }));
     function rule(time, name) {
       pen.fillStyle = colour(name);
       for (const { top, bottom } of boxes) pen.fillRect(Math.round(x(time)), top, 1, bottom - top);
@@ -110,10 +157,19 @@ export function plots() {
       pen.globalAlpha = 1;
       pen.fillText(MARKS[kind][0], x(time), 7);
     }
-    STRIPS.forEach((strip, index) => drawStrip(pen, strip, samples, reading, { lasting, x, right, colour, ...boxes[index] }));
+    STRIPS.forEach((strip, index) =>
+      drawStrip(pen, strip, samples, reading, { lasting, x, right, colour, ...boxes[index] }),
+    );
     if (pointed !== null) rule(pointed, "--text");
     const near = visible.findLast((mark) => pointer !== null && Math.abs(x(mark.time) - pointer) < 7);
-    write(caption, near ? `${near.kind}: ${spaced(near.name)}` : pointed === null ? "■ trip  □ release  ▲ alarm  ◆ fault" : clockTime(pointed));
+    write(
+      caption,
+      near
+        ? `${near.kind}: ${spaced(near.name)}`
+        : pointed === null
+          ? "■ trip  □ release  ▲ alarm  ◆ fault"
+          : clockTime(pointed),
+    );
   }
 
   const resizing = new ResizeObserver(schedule);

@@ -17,10 +17,33 @@ function story(rule, standing) {
   const protects = rule.kind === "protection";
   const cause = rule.cause + (rule.delay ? ` for ${duration(rule.delay)}` : "");
   const effect = rule.opens.length ? `the ${rule.opens.join(" and ")} FET${rule.opens.length > 1 ? "s" : ""}` : "";
-  const ways = h("p", null, h("b", null, protects ? "Releases when " : "Clears when "), rule.releases.join(", or "), ".");
-  if (standing === "alarm_only") return h("p", null, h("b", null, "Would trip, since "), cause, ". For now the board only warns, and keeps the power on.");
+  const ways = h(
+    "p",
+    null,
+    h("b", null, protects ? "Releases when " : "Clears when "),
+    rule.releases.join(", or "),
+    ".",
+  );
+  if (standing === "alarm_only")
+    return h(
+      "p",
+      null,
+      h("b", null, "Would trip, since "),
+      cause,
+      ". For now the board only warns, and keeps the power on.",
+    );
   if (standing === "clear" || standing === "pending") {
-    return [h("p", null, h("b", null, protects ? "Trips when " : "Warns when "), cause, ".", effect && ` That switches off ${effect}.`), ways];
+    return [
+      h(
+        "p",
+        null,
+        h("b", null, protects ? "Trips when " : "Warns when "),
+        cause,
+        ".",
+        effect && ` That switches off ${effect}.`,
+      ),
+      ways,
+    ];
   }
   const past = cause.replace(/\bis\b/g, "was").replace(/\bare\b/g, "were");
   return [h("p", null, h("b", null, "Because "), past, ".", effect && ` It keeps ${effect} off.`), ways];
@@ -30,7 +53,19 @@ function entry(rule) {
   const [badge, figures, words, countdown] = [h("span"), h("span", { class: "figures" }), h("div"), h("span")];
   const bar = h("progress", { max: 1, "aria-label": "Delay" });
   const timer = h("p", { class: "countdown" }, countdown, bar);
-  const details = h("details", null, h("summary", null, h("span", { class: "title" }, rule.title, rule.kind === "alarm" && h("small", null, " alarm")), figures, badge), timer, words);
+  const details = h(
+    "details",
+    null,
+    h(
+      "summary",
+      null,
+      h("span", { class: "title" }, rule.title, rule.kind === "alarm" && h("small", null, " alarm")),
+      figures,
+      badge,
+    ),
+    timer,
+    words,
+  );
   const self = { element: h("li", null, details), rank: null, protects: rule.kind === "protection", update };
   const digits = rule.unit !== "V" ? 1 : rule.signal.startsWith("cell.") ? 3 : 2;
   let longest = 0;
@@ -71,11 +106,17 @@ export function protections() {
       entries.forEach((each, index) => each.update(view.standing[index]));
       const sorted = entries.toSorted((a, b) => a.rank - b.rank);
       if (order !== (order = sorted.map((each) => entries.indexOf(each)).join())) {
-        fill(list, sorted.map((each) => each.element));
+        fill(
+          list,
+          sorted.map((each) => each.element),
+        );
         list.scrollTop = 0;
       }
       const busy = entries.filter((each) => !each.isClear).length;
-      write(totals, `${busy ? `${busy} of ${count(entries.length, "rule")} at work` : `all ${entries.length} ok`} · now / limit`);
+      write(
+        totals,
+        `${busy ? `${busy} of ${count(entries.length, "rule")} at work` : `all ${entries.length} ok`} · now / limit`,
+      );
     },
   };
 }

@@ -4,8 +4,12 @@ import { button, h } from "./dom.js";
 
 export function tabs(parts) {
   const names = Object.keys(parts);
-  const buttons = names.map((name) => button(name, () => show(name), { role: "tab", id: `tab-${name}`, "aria-controls": `panel-${name}`, onkeydown }));
-  const panels = names.map((name) => h("div", { role: "tabpanel", id: `panel-${name}`, "aria-labelledby": `tab-${name}` }, parts[name].element));
+  const buttons = names.map((name) =>
+    button(name, () => show(name), { role: "tab", id: `tab-${name}`, "aria-controls": `panel-${name}`, onkeydown }),
+  );
+  const panels = names.map((name) =>
+    h("div", { role: "tabpanel", id: `panel-${name}`, "aria-labelledby": `tab-${name}` }, parts[name].element),
+  );
 
   function show(chosen) {
     names.forEach((name, index) => {

@@ -20,7 +20,9 @@ export function topBar(rig, place) {
   const pause = button("Pause", () => setSpeed(speed ? 0 : speeds.value), { class: "pause" });
   const steps = select("Length of a step", STEPS);
   steps.value = "1 s";
-  const step = button("Step", () => rig.ask("POST", "run", { duration: steps.value }), { title: "Jump ahead in virtual time" });
+  const step = button("Step", () => rig.ask("POST", "run", { duration: steps.value }), {
+    title: "Jump ahead in virtual time",
+  });
   const saved = snapshots(rig, place.lesson);
 
   function listSpeeds() {
@@ -36,7 +38,15 @@ export function topBar(rig, place) {
       { class: "topbar" },
       h("span", { class: "brand" }, h("img", { src: "static/icon.svg", alt: "", width: 24, height: 24 }), "vbms"),
       where,
-      h("div", { class: "clock" }, lag, time, h("span", { class: "joined" }, pause, speeds), h("span", { class: "joined" }, step, steps), saved.element),
+      h(
+        "div",
+        { class: "clock" },
+        lag,
+        time,
+        h("span", { class: "joined" }, pause, speeds),
+        h("span", { class: "joined" }, step, steps),
+        saved.element,
+      ),
       button("Lessons", chooseLesson, { class: place.lesson ? "learn" : "learn primary" }),
     ),
     update(view) {

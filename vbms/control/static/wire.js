@@ -5,17 +5,29 @@ import { clockTime, plainValue } from "./format.js";
 
 const KEPT = 500;
 const SHOWN = 60;
-const EMPTY = "No frames yet. Run one of the commands under Endpoints, and its requests and the board’s replies appear here, newest first.";
+const EMPTY =
+  "No frames yet. Run one of the commands under Endpoints, and its requests and the board’s replies appear here, newest first.";
 
 const isMapping = (value) => value?.constructor === Object;
-const flat = (fields) => Object.entries(fields).flatMap(([name, value]) => (name === "values" && isMapping(value) ? Object.entries(value) : [[name, value]]));
+const flat = (fields) =>
+  Object.entries(fields).flatMap(([name, value]) =>
+    name === "values" && isMapping(value) ? Object.entries(value) : [[name, value]],
+  );
 
 function line(frame) {
-  const fields = flat(frame.fields).map(([name, value]) => [h("span", { class: "field" }, h("span", { class: "muted" }, `${name} `), plainValue(value)), " "]);
+  const fields = flat(frame.fields).map(([name, value]) => [
+    h("span", { class: "field" }, h("span", { class: "muted" }, `${name} `), plainValue(value)),
+    " ",
+  ]);
   return h(
     "li",
     { class: frame.from_board ? "reply" : "request" },
-    h("span", { class: "who" }, h("time", null, clockTime(frame.time)), h("b", null, `${frame.port} ${frame.from_board ? "→" : "←"} host`)),
+    h(
+      "span",
+      { class: "who" },
+      h("time", null, clockTime(frame.time)),
+      h("b", null, `${frame.port} ${frame.from_board ? "→" : "←"} host`),
+    ),
     h("code", null, frame.data),
     h("span", { class: "fields" }, fields),
   );
@@ -23,7 +35,12 @@ function line(frame) {
 
 export function wire(board) {
   let frames = [];
-  const list = h("ol", { class: "frames scroll", tabindex: 0, "aria-label": "Frames, newest first", "data-empty": EMPTY });
+  const list = h("ol", {
+    class: "frames scroll",
+    tabindex: 0,
+    "aria-label": "Frames, newest first",
+    "data-empty": EMPTY,
+  });
   const port = select("Port to monitor", [["", "All ports"], ...board.ports.map((each) => each.name)], relist);
   const frozen = h("input", { type: "checkbox", onchange: () => frozen.checked || relist() });
   const chosen = (some) => some.filter((frame) => !port.value || frame.port === port.value).slice(-SHOWN);
@@ -34,7 +51,12 @@ export function wire(board) {
     frames = [];
     relist();
   }
-  const element = card("wire-monitor", "Wire", h("span", { class: "row" }, h("label", null, frozen, " Freeze"), port, button("Clear", clear)), list);
+  const element = card(
+    "wire-monitor",
+    "Wire",
+    h("span", { class: "row" }, h("label", null, frozen, " Freeze"), port, button("Clear", clear)),
+    list,
+  );
   return {
     element,
     update(view, changed) {
