@@ -226,3 +226,17 @@ def test_a_virtual_can_bus_says_that_no_host_can_reach_it():
     done = vbms("run", "daly-r10k", *NO_PORTS, "--expose", "can=virtual:x", "--for", 0)
     assert done.returncode == 0
     assert "reaches no other process" in done.stdout
+
+
+@pytest.mark.parametrize("kind", ["tcp:5020", "pty:link"])
+def test_two_boards_at_one_address_are_not_blamed_on_another_program(tmp_path, kind):
+    (tmp_path / "rig.yaml").write_text(f"boards:\n  b: {{model: daly-r10k, count: 2, expose: {{uart: '{kind}'}}}}")
+    done = vbms("run", "rig.yaml", "--for", 0, cwd=tmp_path)
+    assert done.returncode == 2
+    assert "rig.yaml:2: b-1.uart and b-2.uart cannot both be at" in done.stderr
+
+
+def test_a_dash_does_not_become_a_file(tmp_path):
+    done = vbms("run", "daly-r10k", "--for", 0, "--record", "-", cwd=tmp_path)
+    assert (done.returncode, list(tmp_path.iterdir())) == (2, [])
+    assert "/dev/stdout" in done.stderr

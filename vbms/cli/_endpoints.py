@@ -13,8 +13,10 @@ from vbms.endpoints.base import Transport
 from vbms.rig.ports.base import Port
 from vbms.rig.ports.wiring import line_of
 from vbms.scenario.stage import Stage
+from vbms.spec.errors import Error, brief
 
 _NONE, _DEFAULT = "none", "default"
+_SHARED_KINDS = ("socketcan", "virtual", "hci", "bumble")  # several boards can be in one place
 
 
 @dataclass
@@ -43,6 +45,7 @@ class Endpoints:
                 self._wish(name, bus.expose, "buses", name, "expose")
         for name, kind in chosen:
             self._wish(name, kind)
+        self._check_places()
 
     def open(self, stop: Callable[[], bool]) -> None:
         bench, default_kind = self._stage.bench, cache(self._default_kind)
@@ -119,6 +122,19 @@ class Endpoints:
                 # A board's `*` leaves the buses that it is on alone.
                 if not name.endswith(".*") or _line_name(port) == port.name:
                     self._wishes[_line_name(port)] = _Wish(port, kind or _NONE, where)
+
+    def _check_places(self) -> None:
+        """Else the second would find its port or link taken, as if by another program."""
+        first: dict[str, str] = {}
+        for name, wish in self._wishes.items():
+            kind, _, place = wish.kind.partition(":")
+            shared = kind in _SHARED_KINDS or place.rpartition(":")[2] in ("", "0")
+            if not shared and (other := first.setdefault(place, name)) != name:
+                with self._at(wish.where):
+                    raise Error(
+                        f"{other} and {name} cannot both be at {brief(place)}; "
+                        f"give each its own, write just {kind}, or join them in a bus"
+                    )
 
     def _at(self, where: tuple[str, ...]) -> AbstractContextManager[Any]:
         return self._stage.scenario.at(*where) if where else nullcontext()

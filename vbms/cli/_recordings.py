@@ -160,6 +160,9 @@ class Recordings:
     def __post_init__(self) -> None:
         if not self.record and (self.record_signals or self.record_every):
             raise Error("--record-signals and --record-every need --record FILE.csv")
+        for key, path in self._files():
+            if str(path) == "-":
+                raise Error(f"--{key} -: give a file's name; on Linux and macOS, /dev/stdout is the standard output")
         self._interval()
 
     def tagged(self, tag: str) -> Self:
