@@ -204,3 +204,8 @@ def test_a_reboot_loses_the_ram_and_keeps_the_rest(vbms_rig):
     assert bms.get("soc") == pytest.approx(39.94, abs=0.01)
     vbms_rig.run(1)
     assert bms.get("protections") == ["cell_overvoltage"]
+
+
+def test_a_star_in_the_wrong_place_is_told_its_use(vbms_rig):
+    with pytest.raises(vbms.Error, match=r"as in cell\.\*\.voltage or ntc\.cell\.\*"):
+        vbms_rig.add("daly-r10k").set("ntc.*", 60)

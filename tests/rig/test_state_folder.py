@@ -112,3 +112,9 @@ def test_the_file_is_json_with_a_format_version(stored):
 def test_anything_else_is_refused_with_a_reason(data):
     with pytest.raises(vbms.Error, match=r"^it (is|has) "):
         parse(data)
+
+
+def test_a_file_is_no_state_folder(tmp_path):
+    (tmp_path / "state.json").touch()
+    with pytest.raises(vbms.Error, match="state folder: it is a file"):
+        vbms.Rig(state=tmp_path / "state.json")

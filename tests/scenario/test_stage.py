@@ -85,3 +85,8 @@ def test_the_file_has_a_json_schema():
     definitions = msgspec.json.schema(vbms.scenario.FILE)["$defs"]
     assert {"set", "wait", "exchange", "repeat"} <= definitions["StepEntry"]["properties"].keys()
     assert definitions["ScenarioFile"]["required"] == ["boards"]
+
+
+def test_a_fleet_that_runs_out_of_addresses_names_the_board(tmp_path):
+    with pytest.raises(vbms.Error, match=r"s\.yaml:2: pack-3: param\.address: 17 is out of range"):
+        check(tmp_path, "- run: 1", "boards:\n  pack: {model: daly-r10k, count: 3, address: 15}\n")

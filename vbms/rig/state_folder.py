@@ -66,6 +66,8 @@ class StateFolder:
         try:
             self.path.mkdir(parents=True, exist_ok=True)
             self._lock = (self.path / _LOCK).open("ab")
+        except FileExistsError:
+            raise Error(f"{self.path}: cannot use it as a state folder: it is a file") from None
         except (OSError, ValueError) as error:
             raise Error(f"{self.path}: cannot use it as a state folder: {getattr(error, 'strerror', error)}") from None
         try:

@@ -11,7 +11,7 @@ from vbms.firmware.watch import Watch
 from vbms.hardware.pack import PackState
 from vbms.hardware.sensors import Measurement
 from vbms.spec.board_file import Steps
-from vbms.spec.errors import Error, unknown
+from vbms.spec.errors import Error, brief, unknown
 
 if TYPE_CHECKING:
     from vbms.rig.board import Board
@@ -120,6 +120,8 @@ def unknown_signal(board: "Board", name: Any, known: Any = None) -> Error:
         number = parts[len(prefix)] if parts[:-1][: len(prefix)] == prefix else ""
         if number.isdecimal() and (len(number) > 4 or not 1 <= int(number) <= count):
             return Error(f"{name}: {board.name} has {'.'.join(prefix)}.1 to {'.'.join(prefix)}.{count}")
+    if "*" in parts and parts[0] in ("ntc", "led", "param", "fault") and parts[:3] != ["ntc", "cell", "*"]:
+        return Error(f"{brief(name)}: * stands for a cell's or sensor's number, as in cell.*.voltage or ntc.cell.*")
     return unknown(f"signal of {board.name}:", name, known or board.signals)
 
 

@@ -94,7 +94,8 @@ class Stage:
                 self.boards[member] = self.rig.add(model, member, **options)
             except Error as error:
                 with scenario.at(*where, *_blamed(entry, error)):
-                    raise
+                    # What the first of a fleet took and this one refuses is its own, such as its address.
+                    raise Error(f"{member}: {error}") if offset else error from None
         self.groups[name] = names
 
     def _join(self, name: str) -> None:
