@@ -40,7 +40,7 @@ class Shelf(Generic[T]):
             return beside.parent / reference if beside else Path(reference)
         # common/ holds files that are there only to be extended.
         for folder in (self.folder, self.folder / "common") if extending else (self.folder,):
-            if reference in (path.stem for path in folder.glob("*.yaml")):
+            if any(path.stem == reference for path in folder.glob("*.yaml")):
                 return folder / f"{reference}.yaml"
         raise unknown(self._what, reference, self.names())
 

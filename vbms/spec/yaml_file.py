@@ -161,6 +161,9 @@ class _Builder:
                 data = self._value(next(events), events, ())
         return data
 
+    def _place(self, event: Any) -> tuple[Path, int]:
+        return self.path, event.start_mark.line + 1
+
     def _error(self, event: Any, message: object) -> Error:
         return FileError(f"{self.path}:{event.start_mark.line + 1}: {message}")
 
@@ -173,7 +176,7 @@ class _Builder:
             raise self._error(event, f"nested more than {MAX_DEPTH} levels deep")
 
     def _value(self, event: Any, events: Iterator[Any], where: Where) -> Any:
-        self.places.setdefault(where, (self.path, event.start_mark.line + 1))
+        self.places.setdefault(where, self._place(event))
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
                 raise self._error(event, unknown("alias", event.anchor, self._anchors))
@@ -206,7 +209,7 @@ class _Builder:
             key = parsed if type(parsed) is int else event.value
             if key in mapping:
                 raise self._error(event, f"duplicate key {brief(key)}; first on line {self.places[*where, key][1]}")
-            self.places[*where, key] = self.path, event.start_mark.line + 1
+            self.places[*where, key] = self._place(event)
             mapping[key] = self._value(next(events), events, (*where, key))
         merged = mapping.pop("<<", [])
         for source in merged if isinstance(merged, list) else [merged]:
