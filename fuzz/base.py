@@ -139,11 +139,12 @@ def check_rig(rig: vbms.Rig, thoroughly: bool = False) -> None:
         await bench.clock.run(3)
         for board in bench.boards.values():
             if thoroughly:
+                _poll_ports(board)
                 charger = {"voltage": 4 * board.spec.size.cells, "current": 10}
                 for name, value in (("load", 15), ("load", None), ("charger", charger), ("charger", None)):
                     board.set(name, value)
                     await bench.clock.run(40)
-                    _poll_ports(board)
+                _poll_ports(board)
                 board.reboot("a power cycle", power_lost=True)
             json.dumps(board.state(), allow_nan=False)
 

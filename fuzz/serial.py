@@ -39,15 +39,32 @@ def _read(unit: int, start: int, count: int) -> bytes:
     return with_crc(bytes([unit, 3]) + start.to_bytes(2) + count.to_bytes(2))
 
 
-# Sound requests that a board of each engine must answer.
-POLLS: dict[str, Callable[[Board], list[bytes]]] = {
-    "daly": lambda board: [
+def _daly_polls(board: Board) -> list[bytes]:
+    history = [_read(0x80 + board.get("param.address") & 0xFF, 0x3000 + back, 64) for back in range(4)]
+    return [
         *(_a5(board, id, b"") for id in (0x90, 0x93, 0x95, 0x98)),
         _read(0xD2, 0, 62),
         _read(0xD2, 0x80, 41),
-    ],
-    "modbus": lambda board: [_read(board.get("param.address"), start, 32) for start in (0, 0x100)],
-    "enjie-ascii": lambda board: [_ascii(board, code, b"\0") for code in (0x42, 0x44, _BLOCK_READ, 0x4D, 0x51)],
+        *history,
+    ]
+
+
+def _modbus_polls(board: Board) -> list[bytes]:
+    unit = board.get("param.address")
+    oldest = [with_crc(bytes([unit, 6, 0x12, selector, 0, 1])) for selector in (0, 0x80)]
+    return [*oldest, *(_read(unit, start, 32) for start in (0, 0x100, 0x1080, 0x1100, 0x1200, 0x1220, 0x1280))]
+
+
+def _ascii_polls(board: Board) -> list[bytes]:
+    history = [_ascii(board, 0x4B, bytes([0, following])) for following in (0, 1, 1)]
+    return [*(_ascii(board, code, b"\0") for code in (0x42, 0x44, _BLOCK_READ, 0x4D, 0x51)), *history]
+
+
+# Sound requests that a board of each engine must answer.
+POLLS: dict[str, Callable[[Board], list[bytes]]] = {
+    "daly": _daly_polls,
+    "modbus": _modbus_polls,
+    "enjie-ascii": _ascii_polls,
     "enjie-binary": lambda board: [_binary(board, code, b"\0") for code in (0x61, 0x62, _BLOCK_READ, 0x51)],
 }
 

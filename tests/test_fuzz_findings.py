@@ -56,3 +56,24 @@ def test_a_snapshot_whose_coulomb_counter_does_not_fit_its_gauge_is_refused(vbms
     snapshot["boards"]["bms"][holder]["meter"]["charged"] = count
     with pytest.raises(vbms.Error, match="the gauge cannot be right"):
         vbms_rig.restore(snapshot)
+
+
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [("cells", []), ("ntcs", []), ("ntcs", [1e308]), ("voltage", 1e308), ("state", "dozing"), ("ambient", None)],
+)
+def test_a_stored_record_that_no_protocol_could_serve_is_refused(vbms_rig, key, value):
+    vbms_rig.add("enjie-emu1101", "bms").set("load", 10)
+    vbms_rig.run(20)
+    snapshot = vbms_rig.snapshot()
+    snapshot["boards"]["bms"]["eeprom"]["history"][0][key] = value
+    with pytest.raises(vbms.Error, match="the history cannot be right"):
+        vbms_rig.restore(snapshot)
+
+
+def test_a_stored_count_beyond_any_register_is_refused(vbms_rig):
+    vbms_rig.add("ayaa-ef002", "bms")
+    snapshot = vbms_rig.snapshot()
+    snapshot["boards"]["bms"]["eeprom"]["trips"]["short_circuit"] = 10**400
+    with pytest.raises(vbms.Error, match="a count cannot be right"):
+        vbms_rig.restore(snapshot)

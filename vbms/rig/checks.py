@@ -1,9 +1,11 @@
 """Checks that stored state, already of the right types, makes sense for a board."""
 
+from collections.abc import Iterable
+
 from msgspec.structs import astuple
 
 from vbms.firmware.gauge import Mark
-from vbms.firmware.memory import Eeprom, Ram
+from vbms.firmware.memory import Eeprom, HistoryRecord, Ram
 from vbms.hardware.pack import Pack, SavedPack
 from vbms.hardware.sensors import Meter
 from vbms.hardware.terminals import Terminals
@@ -23,13 +25,32 @@ def check_eeprom(eeprom: Eeprom, spec: BoardSpec) -> None:
     require(0.01 <= counts.capacity <= 1e5 and 0 <= counts.remaining <= counts.capacity + 0.01, "the gauge")
     require(all(0 <= getattr(counts, name) <= 1e15 for name in counts.__struct_fields__), "the gauge")
     require(abs(eeprom.clock) < 1e11 and abs(eeprom.log_time) < 1e11, "the clock")
-    require(all(0 <= point.second <= 1e10 for point in eeprom.log), "the log")
+    tallies = eeprom.boots, eeprom.history_count, *eeprom.trips.values(), *eeprom.fault_counts.values()
+    require(all(0 <= tally <= 1e15 for tally in tallies), "a count")
+    require(all(0 <= point.second <= 1e10 and _moderate(astuple(point)) for point in eeprom.log), "the log")
+    require(all(_is_whole(record, spec) for record in eeprom.history), "the history")
     for name, value in eeprom.parameters.items():
         if parameter := spec.parameters.get(name):
             value = eeprom.parameters[name] = parameter.parse(value)
             # A range that depends on another parameter binds only when the value is written.
             if not isinstance(parameter.low, str) and not isinstance(parameter.high, str):
                 parameter.check(value, {})
+
+
+def _moderate(values: Iterable[object]) -> bool:
+    """Whether the numbers among them survive any scaling to a register."""
+    return all(abs(value) < 1e19 for value in values if isinstance(value, int | float))
+
+
+def _is_whole(record: HistoryRecord, spec: BoardSpec) -> bool:
+    hardware = spec.file.hardware
+    return (
+        record.state in STATES
+        and len(record.cells) == spec.size.cells
+        and bool(record.ntcs or not hardware.cell_ntcs)
+        and (record.ambient is not None or not hardware.ambient_ntc)
+        and _moderate((*astuple(record), min(record.cells), max(record.cells), *record.ntcs))
+    )
 
 
 def check_ram(ram: Ram, spec: BoardSpec) -> None:
