@@ -58,6 +58,7 @@ class Remote:
             await self.bench.clock.run(min(piece, left) / TICKS)
             left -= min(piece, left)
             await asyncio.sleep(0)
+        self.sample()
 
     def sample(self) -> None:
         for sampler in self.samplers:

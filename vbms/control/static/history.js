@@ -31,7 +31,9 @@ export class History {
 
   add(sample) {
     const [before, last] = [this.samples.at(-2), this.samples.at(-1)];
-    if (before && sample[0] - before[0] < BRIEF) this.spikes.add(last);
+    // Two samples of one instant are the two sides of a step.
+    const since = last && sample[0] === last[0] ? before : last;
+    if (since && sample[0] - since[0] < BRIEF) this.spikes.add(last);
     if (sameValues(sample, last) && sameValues(sample, before)) this.samples.pop();
     this.samples.push(sample);
     if (this.samples.length > MOST)
