@@ -74,9 +74,14 @@ def test_files_load_as_windows_editors_save_them(tmp_path, encoding):
     assert load_yaml(tmp_path / "a.yaml").data == {"a": "25 °C", "b": 2}
 
 
-def test_a_legacy_code_page_is_named_with_its_line(tmp_path):
-    (tmp_path / "a.yaml").write_bytes("b: 2\na: 25 °C\n".encode("cp1252"))
-    with pytest.raises(vbms.Error, match=r"a\.yaml:2: byte 0xB0 is not UTF-8"):
+def test_what_notepad_calls_ansi_loads(tmp_path):
+    (tmp_path / "a.yaml").write_bytes("name: Kälte\r\na: 25 °C\r\n".encode("cp1252"))
+    assert load_yaml(tmp_path / "a.yaml").data == {"name": "Kälte", "a": "25 °C"}
+
+
+def test_another_code_page_is_named_with_its_line(tmp_path):
+    (tmp_path / "a.yaml").write_bytes("b: 2\na: 25 ℃\n".encode("shift_jis"))
+    with pytest.raises(vbms.Error, match=r"a\.yaml:2: byte 0x81 is not UTF-8"):
         load_yaml(tmp_path / "a.yaml")
 
 

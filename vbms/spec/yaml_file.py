@@ -3,7 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -82,8 +82,8 @@ class Document:
             raise self.error(where + inner, f"{path}: {message}" if path else message) from None
 
 
-def read_text(path: Path, limit: int = MAX_BYTES) -> str:
-    """A text file as editors save it: UTF-8, or UTF-16 or UTF-32 with a byte-order mark."""
+def read_text(path: Path, limit: int = MAX_BYTES, ansi: bool = False) -> str:
+    """A text file as editors save it: UTF-8, UTF-16 or UTF-32 with a byte-order mark, or with `ansi` Windows-1252."""
     try:
         if path.exists() and not path.is_file():
             raise FileError(f"{path}: not a regular file")
@@ -101,12 +101,15 @@ def read_text(path: Path, limit: int = MAX_BYTES) -> str:
     try:
         return raw.decode(encoding)
     except UnicodeDecodeError as error:
+        if ansi and encoding == "utf-8-sig" and not raw.startswith(codecs.BOM_UTF8):
+            with suppress(UnicodeDecodeError):
+                return raw.decode("cp1252")
         line = raw.count(b"\n", 0, error.start) + 1
         raise FileError(f"{path}:{line}: byte 0x{raw[error.start]:02X} is not UTF-8; save the file as UTF-8") from None
 
 
 def load_yaml(path: Path) -> Document:
-    return parse_yaml(read_text(path), path)
+    return parse_yaml(read_text(path, ansi=True), path)
 
 
 def parse_yaml(text: str, path: Path) -> Document:
