@@ -1,6 +1,8 @@
 """What the fuzzers have found, and a quick run of each target so that none rots."""
 
 import sys
+from functools import reduce
+from operator import getitem
 
 import pytest
 
@@ -76,4 +78,22 @@ def test_a_stored_count_beyond_any_register_is_refused(vbms_rig):
     snapshot = vbms_rig.snapshot()
     snapshot["boards"]["bms"]["eeprom"]["trips"]["short_circuit"] = 10**400
     with pytest.raises(vbms.Error, match="a count cannot be right"):
+        vbms_rig.restore(snapshot)
+
+
+@pytest.mark.parametrize(
+    ("path", "value", "what"),
+    [
+        (("pack", "drive", "trim", "voltage"), 1e308, "the calibration"),
+        (("pack", "drive", "trim", "voltage"), -9000, "the calibration"),
+        (("pack", "drive", "trim", "offset"), -1e308, "the calibration"),
+        (("pack", "cells", 0, "traits", "held"), -9000, "a cell"),
+        (("ram", "balancer", "patience"), -1e308, "a timer"),
+    ],
+)
+def test_a_snapshot_that_would_fail_later_is_refused_now(vbms_rig, path, value, what):
+    vbms_rig.add("ayaa-ef002", "bms")
+    snapshot = vbms_rig.snapshot()
+    reduce(getitem, path[:-1], snapshot["boards"]["bms"])[path[-1]] = value
+    with pytest.raises(vbms.Error, match=f"{what} cannot be right"):
         vbms_rig.restore(snapshot)

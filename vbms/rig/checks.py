@@ -71,6 +71,7 @@ def check_ram(ram: Ram, spec: BoardSpec) -> None:
         ram.booted_at,
         ram.mode_since,
         ram.active_at,
+        ram.balancer.patience,
     ]
     require(
         all(0 <= time < 1e11 for time in (*times, ram.heard_at, ram.state_since, ram.balancer.chosen_at)), "a timer"
@@ -83,9 +84,12 @@ def check_pack(saved: SavedPack, pack: Pack) -> None:
     for cell in saved.cells:
         traits = cell.traits
         require(0.005 <= traits.capacity <= 1e5 and 0 < traits.resistance < 1e8 and 0 <= cell.burnt <= 1, "a cell")
-        amounts = cell.soc, cell.amps1, cell.amps2, traits.bleed, traits.leak, traits.held or 0
+        amounts = cell.soc, cell.amps1, cell.amps2, traits.bleed, traits.leak
+        require(abs(traits.held or 0) < 100, "a cell")
         require(all(abs(amount) < 1e7 for amount in amounts) and -140 < cell.temperature <= 1000, "a cell")
     require(-100 < saved.ambient < 200 and abs(saved.amps) < 1e7 and abs(saved.drive.consumption) < 1e4, "the pack")
+    *gains, offset = astuple(saved.drive.trim)
+    require(all(0 < gain <= 100 for gain in gains) and abs(offset) < 1e4, "the calibration")
     require(all(1 <= number <= count for number in faults.open_wire), "a fault")
     require({*faults.ntc_open, *faults.ntc_short, *saved.held_ntcs} <= set(pack.sensors.names), "a sensor")
 
