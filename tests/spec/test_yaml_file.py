@@ -117,3 +117,8 @@ def test_a_value_in_place_of_a_mapping_is_told_the_keys():
 
     with pytest.raises(vbms.Error, match="repeat: expected a mapping, found 3; the keys are times, steps"):
         parse_yaml("repeat: 3", FILE).convert(dict[str, Repeat])
+
+
+def test_a_colon_with_no_space_after_it():
+    assert refusal("{voltage:29.2,current:20}").endswith("'voltage:29.2' has no value; put a space after its colon")
+    assert parse_yaml("{uart: tcp:5000, 'a:b': }", FILE).data == {"uart": "tcp:5000", "a:b": None}

@@ -213,7 +213,10 @@ class _Builder:
             if key in mapping:
                 raise self._error(event, f"duplicate key {brief(key)}; first on line {self.places[*where, key][1]}")
             self.places[*where, key] = self._place(event)
-            mapping[key] = self._value(next(events), events, (*where, key))
+            value = next(events)
+            if ":" in event.value and not event.style and getattr(value, "value", None) == "" and not value.style:
+                raise self._error(event, f"{brief(key)} has no value; put a space after its colon")
+            mapping[key] = self._value(value, events, (*where, key))
         merged = mapping.pop("<<", [])
         for source in merged if isinstance(merged, list) else [merged]:
             if not isinstance(source, dict):
