@@ -240,3 +240,9 @@ def test_a_dash_does_not_become_a_file(tmp_path):
     done = vbms("run", "daly-r10k", "--for", 0, "--record", "-", cwd=tmp_path)
     assert (done.returncode, list(tmp_path.iterdir())) == (2, [])
     assert "/dev/stdout" in done.stderr
+
+
+def test_a_file_with_no_suffix_is_told_how_to_be_a_path(tmp_path):
+    (tmp_path / "shed").write_text("boards: {b: {model: daly-r10k}}")
+    assert "write ./shed" in vbms("run", "shed", cwd=tmp_path).stderr
+    assert vbms("run", "./shed", *NO_PORTS, "--for", 0, cwd=tmp_path).returncode == 0

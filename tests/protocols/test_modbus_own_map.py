@@ -154,3 +154,11 @@ def test_extends_a_shipped_map(serve):
 def test_bad_map_is_refused_with_its_line(serve, entry, message):
     with pytest.raises(vbms.Error, match=rf"mine\.yaml:5: .*{re.escape(message)}"):
         serve(f"registers:\n  10: {{value: soc, type: u32}}\n  {entry}")
+
+
+def test_a_file_that_is_no_protocol_says_what_it_lacks(vbms_rig, tmp_path):
+    (tmp_path / "mine.yaml").write_text("registers: {0: soc}")
+    with pytest.raises(vbms.Error, match=r"mine\.yaml:1: the key 'engine' is missing"):
+        vbms_rig.add("ayaa-es001", protocols={"rs485": tmp_path / "mine.yaml"})
+    with pytest.raises(vbms.Error, match=r"mine\.dbc: give the YAML file that binds its signals"):
+        vbms_rig.add("ayaa-es001", protocols={"can": tmp_path / "mine.dbc"})

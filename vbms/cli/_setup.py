@@ -109,6 +109,8 @@ def _scenario(settings: Settings) -> source.Scenario:
     if not (source.is_scenario(Path(target)) if is_path(target) else target not in BOARDS.names()):
         return source.of_board(target, settings.name)
     if not (is_path(target) or source.find_shipped(target)):
+        if Path(target).is_file():
+            raise Error(f"no board is named {target}; to run the file, write ./{target}")
         error = unknown("board", target, BOARDS.names())
         if "did you mean" not in str(error) and "did you mean" in str(
             other := unknown("scenario", target, source.shipped())

@@ -26,6 +26,8 @@ ENGINES = {
 
 def _build(document: Document) -> Definition:
     engine = document.data.get("engine")
+    if engine is None:
+        raise document.error((), "the key 'engine' is missing; write `engine: modbus` or `engine: dbc`")
     if not isinstance(engine, str) or engine not in ENGINES:
         raise document.error(("engine",), unknown("engine", engine, ENGINES))
     definition: Definition = import_module(ENGINES[engine]).load(document)

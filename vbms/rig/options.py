@@ -94,6 +94,8 @@ def _protocol(product: Product, port: str, choice: Reference | None) -> Definiti
             choice = f"{choice}-{listed.medium}"
         if not is_path(choice) and choice not in PROTOCOLS.names():
             raise unknown(f"protocol for {product.name}'s {port}:", choice, listed.protocols)
+        if str(choice).lower().endswith(".dbc"):
+            raise Error(f'{choice}: give the YAML file that binds its signals; see "Your own DBC" in docs/can.md')
         definition = PROTOCOLS.load(choice)
     if isinstance(definition, CanDefinition) != (listed.medium == "can"):
         offered = ", ".join(listed.protocols)
