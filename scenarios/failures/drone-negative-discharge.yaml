@@ -8,4 +8,5 @@ boards:
 steps:
   - set: {param.discharge_negative: true, load: 30 A}
   # BatteryInfo's current spans its first two frames, low byte first. CF80 is -30 as a half-precision float.
-  - exchange: {port: can, reply: ["??044464#??*6 80 ??", "??044464#CF ??*7"], within: 10 s}
+  # The power behind it, over 3 kW, is negative too.
+  - exchange: {port: can, reply: ["??044464#??*6 80 ??", "??044464#CF ?? EA ??*5"], within: 10 s}
