@@ -24,7 +24,7 @@ steps:
       But lithium cells age faster when they are kept full. So after a week this board starts to drain them on purpose,
       and flashes two LEDs to say so.
     run: 1 d
-  - expect: {led.2: {blinks: 2 Hz}, led.3: {blinks: 2 Hz}}
+  - expect: {storage_discharge: true, led.2: {blinks: 2 Hz}, led.3: {blinks: 2 Hz}}
 
   - say: It drains them gently, by about 2 % a day.
     run: 5 d
@@ -33,4 +33,4 @@ steps:
   - say: It stops at about half full, where cells keep well. Charge the pack before the next flight.
     run: 20 d
   - expect: {cell.*.soc: {near: 50, tolerance: 2}}
-  - expect: {led.2: false, led.3: false, for: 10 s}
+  - expect: {storage_discharge: false, led.2: false, led.3: false, for: 10 s}

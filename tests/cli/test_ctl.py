@@ -72,7 +72,7 @@ def test_snapshot_and_restore(start, ctl, tmp_path):
     assert rig["pack"].get("soc") == 80
     assert json.loads(ctl("snapshot")) == rig.snapshot()
     (tmp_path / "bad.json").write_text("[")
-    assert "bad.json: the body must be JSON" in ctl("restore", tmp_path / "bad.json", status=2)
+    assert "bad.json: not a snapshot" in ctl("restore", tmp_path / "bad.json", status=2)
     assert "cannot write" in ctl("snapshot", tmp_path / "nowhere" / "saved.json", status=2)
 
 

@@ -191,6 +191,10 @@ def _restore(target: _Target, file: Path) -> None:
     """Go back to a snapshot; - reads the standard input."""
     piped = str(file) == "-"
     data = sys.stdin.buffer.read() if piped else read_text(file, _MAX_SNAPSHOT_BYTES).encode()
+    try:
+        json.loads(data)
+    except (ValueError, RecursionError):
+        raise Error(f"{file}: not a snapshot, which is JSON as `vbms ctl snapshot` writes it") from None
     rig = target.rig  # outside the try: not finding it is no fault of the file
     try:
         target.done(rig.ask("POST", "restore", body=data))

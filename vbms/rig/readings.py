@@ -199,6 +199,8 @@ def _outputs(spec: BoardSpec) -> _Named:
             return False
         return view.firmware.mode.answers and view.watch.holds(condition)
 
+    if "storage_discharge" in spec.features:
+        yield "storage_discharge", Signal(partial(_fact, "storage_discharge"))
     yield "buzzer", Signal(lambda view: False)
     for indicator in spec.indicators:
         for led in indicator.leds:

@@ -114,7 +114,11 @@ def find(reference: Reference) -> Path:
 
 
 def load(reference: Reference) -> Scenario:
-    return _build(_SHELF.document(find(reference)))
+    path = find(reference)
+    document = load_yaml(path)
+    if isinstance(document.data, dict) and document.data.keys() & {"protections", "hardware", "engine", "ocv"}:
+        raise document.error((), "this is a board, map or part file; a scenario has `boards` and `steps`")
+    return _build(_SHELF.document(path))
 
 
 def of_board(model: str, name: str | None = None) -> Scenario:
