@@ -97,3 +97,17 @@ def test_a_snapshot_that_would_fail_later_is_refused_now(vbms_rig, path, value, 
     reduce(getitem, path[:-1], snapshot["boards"]["bms"])[path[-1]] = value
     with pytest.raises(vbms.Error, match=f"{what} cannot be right"):
         vbms_rig.restore(snapshot)
+
+
+@pytest.mark.parametrize(
+    ("parameter", "problem"),
+    [
+        ("forced_output_enabled: {default: 60 s}", "param.forced_output_enabled"),
+        ("device_name: {default: 10 °C}", "param.device_name must be text"),
+        ("address: {default: 1.5}", "param.address must be a whole number"),
+    ],
+)
+def test_a_board_that_its_default_protocol_cannot_serve_is_refused(vbms_rig, tmp_path, parameter, problem):
+    (path := tmp_path / "mine.yaml").write_text(f"extends: enjie-1225\nparameters:\n  {parameter}\n", encoding="utf-8")
+    with pytest.raises(vbms.Error, match=rf"\.yaml:\d+: .*{problem}"):
+        vbms_rig.add(path)

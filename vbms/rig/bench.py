@@ -22,7 +22,7 @@ from vbms.rig.ports.wiring import make_bus, make_port
 from vbms.rig.settings import put_parameters
 from vbms.rig.state_folder import StateFolder
 from vbms.spec.errors import Error, StorageError, brief, unknown
-from vbms.spec.library import Reference
+from vbms.spec.library import Reference, is_path
 
 T = TypeVar("T")
 _NAME = re.compile(r"\w[\w-]{0,63}")
@@ -66,8 +66,10 @@ class Bench:
             self.state.load(board)
         self.join([board], Terminals())
         try:
-            for port in board.options.protocols:
-                board.ports[port].definition.check(board)
+            # A shipped board is known to suit its default protocols.
+            ports = board.ports if is_path(model) else board.options.protocols
+            for definition in dict.fromkeys(board.ports[port].definition for port in ports):
+                definition.check(board)
             if given.get("address") is not None:
                 self._set_address(board, given["address"])
             if self.state and given.get("soc") is not None:

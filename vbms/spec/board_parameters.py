@@ -65,17 +65,30 @@ def gather(
         for name, declared in declarations.items():
             if name not in parameters:
                 add(origin, ("parameters", name), name, declared, None)
+            else:
+                with places[name][0].at(*places[name][1]):
+                    _check_type(parameters[name], declared.default, size)
     for name in _REQUIRED:
         if name not in parameters or isinstance(parameters[name].default, str) != (name == "software_version"):
             raise document.error(
                 ("parameters", name), f"param.{name} is missing or of the wrong type; see the base board"
             )
+    with document.at("parameters", "address"):
+        _check_type(parameters["address"], 1, size)
     numbers = [name for name, parameter in parameters.items() if not isinstance(parameter.default, str)]
     for name, parameter in parameters.items():
         for end in (parameter.low, parameter.high):
             if isinstance(end, str) and end not in numbers:
                 raise places[name][0].error(places[name][1], unknown(f"bound of {name}:", end, numbers))
     return parameters
+
+
+def _check_type(parameter: Parameter, usual: Formula, size: Size) -> None:
+    """A board may declare a protocol's setting anew, but the protocol relies on its type."""
+    wanted, given = type(size.evaluate(usual, parameter.name)[0]), type(parameter.default)
+    if given is not wanted and (wanted, given) != (float, int):
+        words = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+        raise Error(f"the default of param.{parameter.name} must be {words[wanted]}")
 
 
 def _workable(parameter: Parameter) -> Parameter:
