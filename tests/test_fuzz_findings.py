@@ -111,3 +111,15 @@ def test_a_board_that_its_default_protocol_cannot_serve_is_refused(vbms_rig, tmp
     (path := tmp_path / "mine.yaml").write_text(f"extends: enjie-1225\nparameters:\n  {parameter}\n", encoding="utf-8")
     with pytest.raises(vbms.Error, match=rf"\.yaml:\d+: .*{problem}"):
         vbms_rig.add(path)
+
+
+@pytest.mark.parametrize("name", ["temperature_count", "identity_text", "current_drift"])
+def test_a_protocol_file_cannot_give_its_engine_a_setting_of_another_type(vbms_rig, tmp_path, name):
+    (path := tmp_path / "mine.yaml").write_text(f"extends: enjie\nparameters:\n  {name}: {{default: true}}\n")
+    with pytest.raises(vbms.Error, match=rf"mine\.yaml:3: .*{name}"):
+        vbms_rig.add("enjie-1225", protocols={"uart": path, "ble": path})
+
+
+def test_a_setting_that_the_engine_reads_stays_when_a_protocol_file_drops_it(vbms_rig, tmp_path):
+    (path := tmp_path / "mine.yaml").write_text("extends: dronecan\nparameters: {sends_aux: null}\n")
+    assert vbms_rig.add("ayaa-ef002", protocols={"can": path}).get("param.sends_aux") is True

@@ -35,3 +35,11 @@ def _build(document: Document) -> Definition:
 
 
 PROTOCOLS = Shelf("buses", "protocol", _build)
+
+
+def original_of(definition: Definition) -> Definition:
+    """The shipped file that declares the settings which this one's engine reads. The generic engines read none."""
+    engine = definition.header.engine
+    if engine in ("modbus", "dbc", "unpublished"):
+        return definition
+    return PROTOCOLS.load({"enjie-ascii": "enjie", "enjie-binary": "enjie-ble"}.get(engine, engine))

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from msgspec import Struct
 
-from vbms.protocols import PROTOCOLS
+from vbms.protocols import PROTOCOLS, original_of
 from vbms.protocols.base import CanDefinition, Definition
 from vbms.spec.board import BoardSpec
 from vbms.spec.catalogue import BOARDS, Product
@@ -53,7 +53,8 @@ def resolve(model: Reference, given: Mapping[str, Any]) -> tuple[BoardSpec, Opti
         if port not in product.file.ports:
             raise unknown(f"port of {product.name}:", port, product.file.ports)
     definitions = {port: _protocol(product, port, protocols.get(port)) for port in product.file.ports}
-    extras = [(each.document, each.header.parameters) for each in dict.fromkeys(definitions.values())]
+    declaring = dict.fromkeys([*definitions.values(), *map(original_of, definitions.values())])
+    extras = [(each.document, each.header.parameters) for each in declaring]
     sizing = {name: chosen.get(name) for name in ("cells", "chemistry", "rating", "capacity", "cell")}
     spec = product.spec(**sizing, extras=extras)
 

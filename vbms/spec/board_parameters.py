@@ -84,7 +84,7 @@ def gather(
 
 
 def _check_type(parameter: Parameter, usual: Formula, size: Size) -> None:
-    """A board may declare a protocol's setting anew, but the protocol relies on its type."""
+    """A file may declare a protocol's setting anew, but the protocol's engine relies on its type."""
     wanted, given = type(size.evaluate(usual, parameter.name)[0]), type(parameter.default)
     if given is not wanted and (wanted, given) != (float, int):
         words = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
