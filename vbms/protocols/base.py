@@ -107,7 +107,7 @@ class ProtocolFile(Record, kw_only=True):
     parameters: dict[str, ParameterFile] = {}
 
 
-class Definition(ABC):
+class Definition:
     """A loaded protocol file. Every board that uses the file shares it, so it holds no board's state."""
 
     def __init__(self, document: Document, file: ProtocolFile) -> None:
@@ -115,7 +115,7 @@ class Definition(ABC):
         self.document = document
         self.header = file
 
-    def check(self, device: Device) -> None:  # noqa: B027 - most protocols suit every board that lists them
+    def check(self, device: Device) -> None:
         """Raises Error, with file and line, if this board cannot speak the protocol."""
 
     def reference(self, device: Device) -> list[Table]:
@@ -123,7 +123,7 @@ class Definition(ABC):
         return []
 
 
-class SerialDefinition(Definition):
+class SerialDefinition(Definition, ABC):
     modbus = False  # whether a Modbus TCP gateway makes sense in front of it
 
     def unit(self, device: Device) -> int | None:
@@ -138,7 +138,7 @@ class SerialDefinition(Definition):
         """A frame's fields by name, for traces. `request` is what a reply answers, and None for a request."""
 
 
-class CanDefinition(Definition):
+class CanDefinition(Definition, ABC):
     @abstractmethod
     def open(self, device: Device, now: float) -> CanSession: ...
 
