@@ -5,6 +5,7 @@ import os
 import socket
 import subprocess
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -38,8 +39,8 @@ def medians(rounds: int, *measures: Callable[[], float]) -> list[float]:
     return [median(column) for column in zip(*results, strict=True)]
 
 
-def resident_bytes() -> int:
-    return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+def resident_bytes(pid: int | str = "self") -> int:
+    return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
 
 
 def process_cpu_seconds(pid: int) -> float:
@@ -63,12 +64,13 @@ def _process(*arguments: str) -> Iterator[subprocess.Popen[bytes]]:
 
 
 @contextmanager
-def vbms_run(*arguments: str) -> Iterator[tuple[int, dict[str, str]]]:
-    """The process id, and the one board's addresses."""
+def vbms_run(*arguments: str) -> Iterator[tuple[int, list[dict[str, str]]]]:
+    """The process id, and each board's addresses."""
     with _process("vbms", "run", *arguments, "--json") as process:
         assert process.stdout
-        (addresses,) = json.loads(process.stdout.readline())["boards"].values()
-        yield process.pid, addresses
+        boards = json.loads(process.stdout.readline())["boards"]
+        threading.Thread(target=process.stdout.read, daemon=True).start()  # its events must not fill the pipe
+        yield process.pid, list(boards.values())
 
 
 @contextmanager

@@ -5,6 +5,7 @@ import sys
 
 
 async def pymodbus(port: int) -> None:
+    sys.modules["aiohttp"] = None  # pymodbus imports it if it can, and starts twice as slowly
     from pymodbus.server import ModbusTcpServer
     from pymodbus.simulator import DataType, SimData, SimDevice
 

@@ -78,7 +78,7 @@ def modbus() -> Iterator[Row]:
         return (time.perf_counter() - start) / 2000
 
     with ExitStack() as stack:
-        addresses = [stack.enter_context(vbms_run(*_LIVE_BOARD))[1]["uart"]]
+        addresses = [stack.enter_context(vbms_run(*_LIVE_BOARD))[1][0]["uart"]]
         addresses += [stack.enter_context(peer_server(name)) for name in ("pymodbus", "echo")]
         lines = [stack.enter_context(connect(address)) for address in addresses]
         ours, theirs, limit = medians(9, *(partial(round_trip, line) for line in lines))
@@ -91,7 +91,7 @@ def start() -> Iterator[Row]:
         began = time.perf_counter()
         with ExitStack() as stack:
             server = stack.enter_context(vbms_run(*_LIVE_BOARD) if ours else peer_server("pymodbus"))
-            with connect(server[1]["uart"] if ours else server) as line:
+            with connect(server[1][0]["uart"] if ours else server) as line:
                 ask(line)
             return time.perf_counter() - began
 

@@ -38,7 +38,7 @@ def has_examples(page):
     return any(language in ("python", "console") for language, _ in BLOCK.findall(page.read_text(encoding="utf-8")))
 
 
-@pytest.mark.parametrize("page", filter(has_examples, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(has_examples, PAGES)), ids=lambda page: page.name)
 def test_the_examples_run(page, tmp_path):
     for number, (language, text) in enumerate(BLOCK.findall(page.read_text(encoding="utf-8"))):
         if named := FILE_NAME.match(text):

@@ -57,7 +57,7 @@ def test_no_code_tests_a_products_name():
 
 WITHOUT_LINUX = """
 import asyncio, click, aiohttp.web, sys
-for name in ("fcntl", "termios", "tty", "pty", "resource"):
+for name in ("termios", "tty", "pty", "resource", "jeepney", "bumble"):
     sys.modules[name] = None
 import socket, vbms, vbms.control
 with vbms.Rig() as rig:

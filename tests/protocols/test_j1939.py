@@ -449,7 +449,7 @@ def test_any_can_port_can_speak_it(vbms_rig, model):
         ({"faults": {"alarm.open_wyre": {"spn": 1, "fmi": 1}}}, "open_wire"),
         ({"faults": {"alarm.ntc_error": {"spn": 1 << 19}}}, "524287"),
         ({"faults": {"alarm.ntc_error": {"fmi": 32}}}, "31"),
-        ({"parameters": {"busy_on_clear": {"default": "never"}}}, "switch"),
+        ({"parameters": {"busy_on_clear": {"default": "never"}}}, "true or false"),
     ],
 )
 def test_a_mistake_in_a_file_is_refused_with_its_line(vbms_rig, tmp_path, changes, complaint):

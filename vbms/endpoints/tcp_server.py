@@ -5,6 +5,7 @@ import errno
 import os
 import socket
 from collections.abc import Callable
+from contextlib import suppress
 from typing import cast
 
 from vbms.endpoints.limits import cannot_open
@@ -105,10 +106,15 @@ class TcpServer:
 
     async def close(self) -> None:
         self.plug(False)
-        self._listener.close()
-        # A connection that was accepted just now takes these turns of the loop to be made, refused and closed.
+        if not self._listener.sockets:
+            return
+        # A connection that was accepted just now takes some turns of the loop to be made, refused and closed, and
+        # asyncio cannot make it once its server has closed.
+        with suppress(NotImplementedError):  # Windows accepts in another way
+            asyncio.get_running_loop().remove_reader(self._listener.sockets[0].fileno())
         for _ in range(4):
             await asyncio.sleep(0)
+        self._listener.close()
 
     def _accept(self) -> TcpClient:
         client = self._make_client()

@@ -118,7 +118,9 @@ class CellModel:
                 amps1 += gap1 * settled1 + ramp * (1 - lag1)
                 amps2 += gap2 * settled2 + ramp * (1 - lag2)
                 if soc > 0:
-                    soc -= soc * decay / (cell.warmth + decay) + min(soc, traits.leak * hours / traits.capacity)
+                    soc -= soc * decay / (cell.warmth + decay)
+                    if traits.leak:
+                        soc -= min(soc, traits.leak * hours / traits.capacity)
                 soc += mean * hours / traits.capacity
                 burnt = cell.burnt
                 if traits.burning:

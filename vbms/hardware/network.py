@@ -179,7 +179,8 @@ class Network:
         """The terminal voltage, each pack's current and the capacitor's."""
         if not self._inrush:
             volts = terminal_voltage(branches, self._demand, self._charger)
-            return volts, [round(branch.amps(volts), 8) + 0.0 for branch in branches], 0.0
+            # Rounded, so that a balanced circuit gives exactly no current.
+            return volts, [round(branch.amps(volts) * 1e8) / 1e8 for branch in branches], 0.0
         ohms = _CAPACITOR_OHMS + seconds / 2 / self.terminals.capacitance
         capacitor = Branch(self._capacitor(seconds, 0.0), ohms, -inf, ohms)
         volts = terminal_voltage([*branches, capacitor], self._demand, self._charger)

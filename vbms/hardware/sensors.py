@@ -112,9 +112,7 @@ class Sensors:
     def temperatures(self, cells: Sequence[Cell], mos: float, ambient: float, faults: Faults) -> list[float]:
         of_cells = [cell.temperature for cell in cells]
         values = [max(of_cells[share]) for share in self._shares]
-        values.append(mos)
-        if self._has_ambient:
-            values.append(ambient)
+        values += (mos, ambient) if self._has_ambient else (mos,)
         if self.held:
             values = [self.held.get(name, value) for name, value in zip(self.names, values, strict=True)]
         if self._ntc_offsets:

@@ -105,7 +105,9 @@ class Board:
     def get(self, name: str) -> Any:
         signal = self.signals.get(name) if isinstance(name, str) else None
         if signal is not None:
-            return signal.read(self.view)
+            # A poll reads dozens of signals at one instant, so this skips the property when it can.
+            fresh = self._view if self._revised_at == self.clock.now else None
+            return signal.read(fresh or self.view)
         if isinstance(name, str) and name.startswith("port."):
             port, setting = self._port_signal(name)
             return port.get(setting)

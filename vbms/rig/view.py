@@ -1,6 +1,6 @@
 """A board at one instant, as it reports itself. Each value is worked out when first asked for."""
 
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
 import msgspec
@@ -20,8 +20,14 @@ _ROOM = 25.0
 
 
 def to_resolution(value: float, resolution: float) -> float:
-    per_unit = round(1 / resolution, 6)
+    per_unit = _steps_in_one(resolution)
     return round(value * per_unit) / per_unit
+
+
+@cache
+def _steps_in_one(resolution: float) -> float:
+    """Dividing by this gives 3.301, where multiplying by the resolution gives 3.3010000000000002."""
+    return round(1 / resolution, 6)
 
 
 class View:
@@ -51,7 +57,7 @@ class View:
 
     @cached_property
     def cells(self) -> list[float]:
-        per_volt = round(1 / self.resolution.cell, 6)
+        per_volt = _steps_in_one(self.resolution.cell)
         return [round(volts * per_volt) / per_volt for volts in self.sample.cells]
 
     @cached_property

@@ -1,7 +1,8 @@
 """A board file with its options chosen: every value a number, every condition parsed."""
 
-from dataclasses import dataclass
 from typing import Any
+
+from msgspec import Struct
 
 from vbms.spec.board_file import BoardFile, Side
 from vbms.spec.cell import CellPart
@@ -22,8 +23,7 @@ COMMON_NAMES = (
 STAGES = ("", "_l2", "_l3", "_transient")
 
 
-@dataclass(frozen=True, eq=False)
-class Row:
+class Row(Struct, frozen=True, eq=False):
     """An alarm or a protection. An Operand that is text names a parameter."""
 
     name: str
@@ -48,8 +48,7 @@ class Row:
     unlocked_by: Condition | None
 
 
-@dataclass(frozen=True)
-class Gesture:
+class Gesture(Struct, frozen=True):
     name: str
     button: str
     held: float | None
@@ -57,8 +56,7 @@ class Gesture:
     after_tap: float | None
 
 
-@dataclass(frozen=True)
-class Flag:
+class Flag(Struct, frozen=True):
     name: str
     follows: Condition | None
     set: Condition | None
@@ -66,8 +64,7 @@ class Flag:
     lasts: Operand | None
 
 
-@dataclass(frozen=True)
-class Mode:
+class Mode(Struct, frozen=True):
     name: str
     shows: str
     draws: float
@@ -77,15 +74,13 @@ class Mode:
     leaves: tuple[tuple[str, Condition], ...]
 
 
-@dataclass(frozen=True)
-class Balancing:
+class Balancing(Struct, frozen=True):
     kind: str
     current: float  # the mean over the duty cycle
     when: Condition
 
 
-@dataclass(frozen=True)
-class Pattern:
+class Pattern(Struct, frozen=True):
     when: Condition | None
     about: str
     lit: tuple[str, ...]
@@ -96,14 +91,12 @@ class Pattern:
     since: str | None
 
 
-@dataclass(frozen=True)
-class Indicator:
+class Indicator(Struct, frozen=True):
     leds: dict[str, str]
     patterns: tuple[Pattern, ...]
 
 
-@dataclass(frozen=True)
-class Port:
+class Port(Struct, frozen=True):
     name: str
     medium: str
     rate: int
@@ -112,8 +105,7 @@ class Port:
     protocols: tuple[str, ...]
 
 
-@dataclass(frozen=True)
-class Parts:
+class Parts(Struct, frozen=True):
     cell: CellPart
     afe: Afe
     ntc: Ntc
@@ -122,8 +114,7 @@ class Parts:
     parallel_module: tuple[float, float] | None  # amps, watts
 
 
-@dataclass(frozen=True, eq=False)
-class BoardSpec:
+class BoardSpec(Struct, frozen=True, eq=False, weakref=True):
     """Shared by every board of one model and size, and never changed."""
 
     model: str

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from vbms.spec.board_file import Amount, BoardFile, Range, RowFile, Sourced
 from vbms.spec.conditions import MEASURED

@@ -7,7 +7,8 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 from vbms.spec.errors import Error, brief, unknown
 from vbms.spec.parameters import Parameter, Size
@@ -41,29 +42,25 @@ _MAX_LENGTH = 1000
 Operand = float | str  # text is the name of a parameter
 
 
-@dataclass(frozen=True)
-class Comparison:
+class Comparison(Struct, frozen=True):
     signal: str
     operator: str
     operand: Operand
 
 
-@dataclass(frozen=True)
-class Fact:
+class Fact(Struct, frozen=True):
     name: str
     word: str | None  # what it must equal; None asks whether it is true
     wanted: bool
 
 
-@dataclass(frozen=True)
-class Alternative:
+class Alternative(Struct, frozen=True):
     text: str
     clauses: tuple[Comparison | Fact, ...]
     hold: Operand | None
 
 
-@dataclass(frozen=True, eq=False)
-class Condition:
+class Condition(Struct, frozen=True, eq=False):
     alternatives: tuple[Alternative, ...]
 
     def __str__(self) -> str:
@@ -74,8 +71,7 @@ class Condition:
         return any(alternative.hold is not None for alternative in self.alternatives)
 
 
-@dataclass(frozen=True)
-class Vocabulary:
+class Vocabulary(Struct, frozen=True):
     """The names that one board's conditions may use."""
 
     size: Size

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
+
+from msgspec import Struct
 
 from vbms.spec.errors import Error, brief, unknown
 from vbms.spec.quantity import boolean, quantity, show, unit_of, whole
@@ -35,8 +36,7 @@ class ParameterFile(Record, kw_only=True):
     source: str = "assumed"  # a datasheet section, or `assumed`, `corrected` or `vbms-defined` and the reason
 
 
-@dataclass(frozen=True)
-class Size:
+class Size(Struct, frozen=True):
     """The options of one board that values in its file may depend on."""
 
     cells: int
@@ -67,8 +67,7 @@ class Size:
         return quantity(f"{value} {found}" if found else value, unit, what, low, high)
 
 
-@dataclass(frozen=True)
-class Parameter:
+class Parameter(Struct, frozen=True):
     name: str
     default: Value
     unit: str

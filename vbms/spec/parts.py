@@ -1,6 +1,6 @@
 """The parts that boards name, other than cells: front ends, NTCs, FET stages and heaters."""
 
-from dataclasses import dataclass
+from msgspec import Struct
 
 from vbms.spec.library import Shelf
 from vbms.spec.quantity import quantity
@@ -47,23 +47,20 @@ class HeaterFile(PartFile, kw_only=True):
     current: Amount
 
 
-@dataclass(frozen=True, eq=False)
-class PerChannel:
+class PerChannel(Struct, frozen=True, eq=False):
     cell: float
     voltage: float
     current: float
     temperature: float
 
 
-@dataclass(frozen=True, eq=False)
-class Afe:
+class Afe(Struct, frozen=True, eq=False):
     file: AfeFile
     resolution: PerChannel
     accuracy: PerChannel
 
 
-@dataclass(frozen=True, eq=False)
-class Ntc:
+class Ntc(Struct, frozen=True, eq=False):
     file: NtcFile
     resistance: float
     beta: float
@@ -71,8 +68,7 @@ class Ntc:
     adc_bits: int
 
 
-@dataclass(frozen=True, eq=False)
-class FetStage:
+class FetStage(Struct, frozen=True, eq=False):
     file: FetFile
     drop_at_rating: float
     diode_drop: float
@@ -81,8 +77,7 @@ class FetStage:
     precharge_resistance: float
 
 
-@dataclass(frozen=True, eq=False)
-class Heater:
+class Heater(Struct, frozen=True, eq=False):
     file: HeaterFile
     current: float
 
