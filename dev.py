@@ -48,8 +48,10 @@ def main(arguments: list[str]) -> int:
     if task == "check" and rest:
         return run(["pytest", *rest])
     if task == "check":
+        # One worker more than there are cores, since many tests wait on a wire.
+        spread = ["-n", str(min(os.cpu_count() or 1, 8) + 1), "--dist", "worksteal"]
         # The emulated kernel is slow enough with the machine to itself.
-        return run(["pytest", "-q", "-m", "kernel"], ["pytest", "-q", "-n", "auto", "-m", "not kernel"])
+        return run(["pytest", "-q", "-m", "kernel"], ["pytest", "-q", *spread, "-m", "not kernel"])
     if task == "lint":
         return run(["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"])
     if task == "bench":

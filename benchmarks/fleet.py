@@ -4,8 +4,10 @@ import os
 import resource
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import TypeVar
 
 import vbms
 from benchmarks.measure import (
@@ -19,6 +21,7 @@ from benchmarks.measure import (
 )
 from vbms.protocols.modbus.rtu import with_crc
 
+T = TypeVar("T")
 _POLL = with_crc(bytes.fromhex("01 03 0000 0020"))
 _REPLY_SIZE = 5 + 64
 _SECONDS = 10
@@ -33,14 +36,19 @@ steps:
 """
 
 
-def _poll_for_a_while(addresses: list[str], each_turn: Callable[[int], None]) -> float:
-    """Polls each board once a second, in ten turns. Returns the wall seconds that a second's polls took."""
-    hosts = [os.open(address, os.O_RDWR | os.O_NOCTTY) for address in addresses]
+def _turns(items: list[T]) -> Iterator[tuple[int, list[T]]]:
+    """Gives each item once a second, in ten turns."""
     start = time.monotonic()
     for turn in range(_SECONDS * _TURNS_A_SECOND):
         time.sleep(max(start + turn / _TURNS_A_SECOND - time.monotonic(), 0))
-        each_turn(turn)
-        polled = hosts[(turn + _TURNS_A_SECOND // 2) % _TURNS_A_SECOND :: _TURNS_A_SECOND]
+        yield turn, items[turn % _TURNS_A_SECOND :: _TURNS_A_SECOND]
+
+
+def poll(addresses: list[str]) -> float:
+    """The host: it reads 32 registers of each board. Returns the wall seconds that a second's polls took."""
+    hosts = [os.open(address, os.O_RDWR | os.O_NOCTTY) for address in addresses]
+    start = time.monotonic()
+    for _, polled in _turns(hosts):
         for host in polled:
             os.write(host, _POLL)
         for host in polled:
@@ -66,35 +74,34 @@ def served_fleet(count: int, spread: float) -> tuple[float, float, float]:
             with vbms_run(str(path)) as (pid, addresses):
                 if boards == count:
                     cpu = process_cpu_seconds(pid)
-                    pace = _poll_for_a_while([ports["uart"] for ports in addresses], lambda _: None)
+                    pace = poll([ports["uart"] for ports in addresses])
                     share = (process_cpu_seconds(pid) - cpu) / _SECONDS
                 sizes.append(resident_bytes(pid))
     return share, (sizes[1] - sizes[0]) / count, pace
 
 
 def scripted_fleet(count: int, spread: float) -> tuple[float, float, float]:
-    """The same for one process that holds the rig, calls `set` for each load, and is the host too."""
+    """The same for a program that holds the rig and calls `set` for each load."""
     _allow_descriptors()
     with vbms.Rig() as rig:
         rig.add("yde-s03").expose("uart")
         before = resident_bytes()
         boards = [rig.add("yde-s03", f"b{number}", cells=16, spread=spread) for number in range(count)]
         addresses = [board.expose("uart").address for board in boards]
-
-        def set_loads(turn: int) -> None:
-            for board in boards[turn % _TURNS_A_SECOND :: _TURNS_A_SECOND]:
-                board.set("load", 5 + turn * 7 % 40)
-
         rig.speed, cpu = 1, time.process_time()
-        pace = _poll_for_a_while(addresses, set_loads)
-        return (time.process_time() - cpu) / _SECONDS, (resident_bytes() - before) / count, pace
+        with ThreadPoolExecutor(1) as pool:
+            pace = pool.submit(in_a_new_process, __name__, "poll", addresses)
+            for turn, changed in _turns(boards):
+                for board in changed:
+                    board.set("load", 5 + turn * 7 % 40)
+        return (time.process_time() - cpu) / _SECONDS, (resident_bytes() - before) / count, pace.result()
 
 
 def fleet() -> Iterator[Row]:
     for way, how, spread in (
         ("served_fleet", "`vbms run`", 0),
         ("served_fleet", "`vbms run`, `spread=2`", 2),
-        ("scripted_fleet", "from Python, the host's own work included", 0),
+        ("scripted_fleet", "`set` from Python", 0),
     ):
         share, size, pace = sorted(in_a_new_process(__name__, way, 1000, spread) for _ in range(3))[1]
         work = f"1,000 16S boards in real time, each with a new load and a poll a second: {how}"
@@ -121,29 +128,34 @@ def paused_fleet(count: int, cells: int, seconds: int) -> tuple[float, float]:
         return cpu_seconds(work) / count / seconds, (resident_bytes() - before) / count
 
 
-def daily_cycles(days: int) -> tuple[float, float]:
-    """CPU seconds a day, and the bytes that memory grows by after the first tenth of the days."""
+def weekly_cycles() -> tuple[float, float, float]:
+    """CPU seconds a year in the first year and over ten, and the bytes that memory grows by after the first."""
     with vbms.Rig() as rig:
         bms = rig.add("daly-r10k", soc=90)
 
-        def cycle(count: int) -> None:
-            for _ in range(count):
-                for load, charger in ((5, None), (None, {"voltage": 29.2, "current": 10})):
-                    bms.set("load", load)
-                    bms.set("charger", charger)
+        def year() -> None:
+            for _ in range(52):
+                for name, value in (("load", 5), ("charger", {"voltage": 29.2, "current": 10})):
+                    bms.set(name, value)
                     rig.run("12 h")
+                    bms.set(name, None)
+                rig.run("6 d")
 
-        seconds = cpu_seconds(lambda: cycle(days // 10))
+        first = cpu_seconds(year)
         before = resident_bytes()
-        seconds += cpu_seconds(lambda: cycle(days - days // 10))
-        return seconds / days, resident_bytes() - before
+        rest = sum(cpu_seconds(year) for _ in range(9))
+        return first, (first + rest) / 10, resident_bytes() - before
 
 
 def scaling() -> Iterator[Row]:
     def growth(work: str, small: float, large: float, unit: str, memory: str = "") -> Row:
         figures = f"{small * 1e3:.2f} ms, then {large * 1e3:.2f} ms {unit}{memory}"
         return Row(
-            work, figures, f"{10 * large / small:.1f}× the CPU time for 10× the size", "about 10×", large < 1.3 * small
+            work,
+            figures,
+            f"{10 * large / small:.1f}× the CPU time for 10× the size",
+            "at most 13×",
+            large < 1.3 * small,
         )
 
     (small, few), (large, many) = (in_a_new_process(__name__, "paused_fleet", count, 16, 5) for count in (1000, 10_000))
@@ -151,7 +163,6 @@ def scaling() -> Iterator[Row]:
     yield growth("1,000, then 10,000 boards", small, large, "a board and second", memory)
     small, large = medians(3, *(lambda cells=cells: paused_fleet(100, cells, 10)[0] for cells in (3, 30)))
     yield growth("3, then 30 cells", small / 3, large / 30, "a cell and second")
-    (small, _), (large, grown) = (in_a_new_process(__name__, "daily_cycles", days) for days in (365, 3650))
-    yield growth(
-        "1, then 10 years of daily cycles", small, large, "a day", f"; {grown / 1000:.0f} KB more after year 1"
-    )
+    small, large, grown = sorted(in_a_new_process(__name__, "weekly_cycles") for _ in range(3))[1]
+    memory = f"; {grown / 1000:.0f} KB more after the first"
+    yield growth("1, then 10 years of weekly cycles", small, large, "a year", memory)

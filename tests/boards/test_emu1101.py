@@ -19,6 +19,7 @@ from tests.protocols.enjie_host import (
     word,
 )
 from vbms.spec import board_file, conditions, parts
+from vbms.spec.yaml_file import Record
 
 CAPTURES = needs.captures("enjie")
 FRAMES = {frame["id"]: frame for frame in CAPTURES["frames"]}
@@ -295,7 +296,10 @@ def test_its_page_names_every_key_of_a_board_and_its_parts():
     page = (needs.ROOT / "docs/own-board.md").read_text(encoding="utf-8")
     quoted = set(re.findall(r"\w+(?:\.\w+)?", " ".join(re.findall(r"(?<!`)`([^`\n]+)`", page))))
     records = [
-        item for module in (board_file, parts) for item in vars(module).values() if type(item) is type(msgspec.Struct)
+        item
+        for module in (board_file, parts)
+        for item in vars(module).values()
+        if Record in getattr(item, "__mro__", ())
     ]
     keys = {field.encode_name for record in records for field in msgspec.structs.fields(record)}
     assert "release_needs" in keys
