@@ -113,3 +113,13 @@ def test_a_product_that_forbids_paralleling_refuses(vbms_rig):
     vbms_rig.add("enjie-1225", "a"), vbms_rig.add("enjie-1225", "b")
     with pytest.raises(vbms.Error, match="must not be paralleled"):
         vbms_rig.parallel("a", "b")
+
+
+def test_paralleling_leaves_a_charged_capacitor_charged(vbms_rig):
+    left, right = (vbms_rig.add("ayaa-es001", name) for name in ("left", "right"))
+    left.set("load.capacitance", "1 mF")
+    vbms_rig.run(1)
+    left.set("load", 10)
+    vbms_rig.parallel("right", "left")
+    assert left.get("truth.load_current") == 10
+    assert [left.get("current"), right.get("current")] == pytest.approx([-5, -5], abs=0.1)

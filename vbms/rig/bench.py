@@ -150,6 +150,8 @@ class Bench:
             raise Error("parallel: the boards share one charger, and more than one has its own; disconnect it first")
         for circuit in circuits:
             circuit.retire()
+            if circuit.terminals.capacitance:
+                terminals.capacitor_volts = circuit.terminals.capacitor_volts
         self.join([board for circuit in circuits for board in circuit.boards], terminals)
         boards[0].circuit.smart_charger = next((c.smart_charger for c in circuits if c.smart_charger), None)
 
