@@ -123,3 +123,11 @@ def test_paralleling_leaves_a_charged_capacitor_charged(vbms_rig):
     vbms_rig.parallel("right", "left")
     assert left.get("truth.load_current") == 10
     assert [left.get("current"), right.get("current")] == pytest.approx([-5, -5], abs=0.1)
+
+
+def test_paralleling_does_not_rewrite_the_log_of_the_time_before(vbms_rig):
+    left, _ = (vbms_rig.add("ayaa-ef002", name) for name in ("left", "right"))
+    left.set("load", 4)
+    vbms_rig.run(20)
+    vbms_rig.parallel("left", "right")
+    assert [record["current"] for record in left.get("log")] == [-4] * 20

@@ -86,6 +86,8 @@ class Circuit:
     def retire(self) -> None:
         """Leaves the packs in their present state, for another circuit to take over."""
         self.catch_up()
+        for board in self.boards:
+            board.remember_before()
         self._commit()
         self.timer.set(inf)
 
