@@ -1,6 +1,5 @@
 import pytest
 
-import vbms
 from tests.control.web import Api
 from vbms.control import serve
 
@@ -8,12 +7,6 @@ from vbms.control import serve
 @pytest.fixture(autouse=True)
 def own_list_of_rigs(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_RUNTIME_DIR", str(tmp_path))
-
-
-@pytest.fixture
-def rig():
-    with vbms.Rig() as rig:
-        yield rig
 
 
 @pytest.fixture

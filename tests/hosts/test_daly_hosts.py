@@ -20,14 +20,6 @@ def bms(rig):
     return bms
 
 
-@pytest.fixture
-def daly(bms):
-    host = needs.module("dalybms").DalyBMS(request_retries=20)
-    host.connect(bms.expose("uart").address)
-    yield host
-    host.disconnect()
-
-
 def cli(bms, *arguments):
     command = [needs.tool("daly-bms-cli"), "-d", bms.expose("rs485").address, *arguments]
     return subprocess.run(command, capture_output=True, text=True, timeout=60).stdout

@@ -19,14 +19,6 @@ def bms(vbms_rig):
 
 
 @pytest.fixture
-def daly(bms):
-    host = needs.module("dalybms").DalyBMS(request_retries=20)
-    host.connect(bms.expose("uart").address)
-    yield host
-    host.disconnect()
-
-
-@pytest.fixture
 def ayaa(vbms_rig):
     return vbms_rig.add("ayaa-es001", cells=14)
 

@@ -5,6 +5,17 @@ import serial
 OK, BAD_CHECKSUM, BAD_LENGTH, UNKNOWN, BAD_FORMAT, BAD_DATA, STORAGE, REFUSED = 0, 2, 3, 4, 5, 6, 8, 0xE2
 # The binary protocol on a serial port, which spares a test the radio.
 BINARY = {"protocols": {"uart": "enjie-ble"}}
+# The inputs behind the expected frames of a 1225, in both protocols.
+FOUR_CELLS = {
+    **{f"cell.{number}.voltage": 3.3 + number / 1000 for number in (1, 2, 3, 4)},
+    "ntc.cell.1": 25,
+    "ntc.cell.2": 25.5,
+    "ntc.ambient": 27,
+    "ntc.mos": 30,
+    "load": 5,
+    "gauge.remaining": 40,
+    "gauge.cycles": 12,
+}
 
 
 def ascii_frame(code, data=b"", address=0):

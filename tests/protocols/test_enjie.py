@@ -7,6 +7,7 @@ from tests.protocols.enjie_host import (
     BAD_DATA,
     BAD_FORMAT,
     BAD_LENGTH,
+    FOUR_CELLS,
     OK,
     STORAGE,
     UNKNOWN,
@@ -35,16 +36,7 @@ def emu(vbms_rig):
 
 
 def test_telemetry_of_four_cells(bms, host):
-    for name, value in {
-        **{f"cell.{number}.voltage": 3.3 + number / 1000 for number in (1, 2, 3, 4)},
-        "ntc.cell.1": 25,
-        "ntc.cell.2": 25.5,
-        "ntc.ambient": 27,
-        "ntc.mos": 30,
-        "load": 5,
-        "gauge.remaining": 40,
-        "gauge.cycles": 12,
-    }.items():
+    for name, value in FOUR_CELLS.items():
         bms.set(name, value)
     assert host.exchange(b"~20004642E00200FD37\r") == (
         b"~20004600D05E0000040CE50CE60CE70CE8040BA50BAA0BB90BD7FE0C05290FA00A138803201388000C03E80528"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.protocols.enjie_host import BINARY, OK, REFUSED, BinaryHost, binary_frame
+from tests.protocols.enjie_host import BINARY, FOUR_CELLS, OK, REFUSED, BinaryHost, binary_frame
 
 
 @pytest.fixture
@@ -11,16 +11,7 @@ def host(vbms_rig):
 
 
 def test_pack_of_four_cells(host):
-    for name, value in {
-        **{f"cell.{number}.voltage": 3.3 + number / 1000 for number in (1, 2, 3, 4)},
-        "ntc.cell.1": 25,
-        "ntc.cell.2": 25.5,
-        "ntc.ambient": 27,
-        "ntc.mos": 30,
-        "load": 5,
-        "gauge.remaining": 40,
-        "gauge.cycles": 12,
-    }.items():
+    for name, value in FOUR_CELLS.items():
         host.bms.set(name, value)
     expected = bytes.fromhex(
         "0000 04 0ce5 0ce6 0ce7 0ce8 04 0ba5 0baa 0bb9 0bd7 fe0c 0529 0fa0 06 1388 0320 1388 000c 03e8 0528"

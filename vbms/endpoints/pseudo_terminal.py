@@ -38,7 +38,6 @@ class PseudoTerminal:
         link: str | None = None,
         hung_up: Callable[[], None] | None = None,
     ) -> None:
-        self.dropped = 0  # writes that a host had no room for
         self._received = received
         self._hung_up = hung_up
         self._baud = baud
@@ -72,10 +71,7 @@ class PseudoTerminal:
         """Never blocks. `data` is dropped whole if no host has the device open, or if the host has stopped reading."""
         if self._hosts == 0 and self._watch:
             self._watch.catch_up()
-        if self._hosts == 0 or self._master < 0:
-            return
-        if self._unsent:
-            self.dropped += 1
+        if self._hosts == 0 or self._master < 0 or self._unsent:
             return
         self._unsent = data[self._write_some(data) :]
         if self._unsent:

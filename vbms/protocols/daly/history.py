@@ -4,8 +4,9 @@ from typing import Any
 
 from vbms.protocols.daly import layout as unit
 from vbms.protocols.daly.layout import Field, Layout, row
-from vbms.protocols.daly.view import View, cut, wire_current
+from vbms.protocols.daly.view import View, wire_current
 from vbms.protocols.modbus.registers import RegisterMap
+from vbms.protocols.rounding import cut
 
 FIRST = 0x3000
 RING = 400

@@ -1,12 +1,12 @@
 """A board as Daly's firmware presents it: its own signals, and `daly.*` ones in the form that the wire wants."""
 
-import math
 from collections.abc import Callable, Mapping
 from datetime import UTC, date, datetime
 from typing import Any
 
 from vbms.protocols.base import Device
 from vbms.protocols.daly import alarms
+from vbms.protocols.rounding import cut
 from vbms.spec.parameters import Parameter
 
 NEVER = 0xFFFF
@@ -74,11 +74,6 @@ class StrictView(View):
 
     def get(self, name: str) -> Any:
         return View(self._device).get(name) if name in _READ else self._device.get(name)
-
-
-def cut(value: float, step: float) -> float:
-    """Captured boards drop the last digits of sums and products where one would expect rounding."""
-    return math.floor(value / step + 1e-6) * step
 
 
 def _production_date(board: View) -> float | None:

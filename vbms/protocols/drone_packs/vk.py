@@ -120,7 +120,7 @@ def _live_data(device: Device) -> bytes:
     return (
         unsigned(2, get("voltage") * 100)
         + signed(4, get("current") * 1000)
-        + signed(2, get("ntc.max") * 10, get("ntc.mos" if device.has("ntc.mos") else "ntc.max") * 10)
+        + signed(2, get("ntc.max") * 10, get("ntc.mos") * 10)
         + unsigned(2, get("soc") * 10)
         + bytes(4)
         + unsigned(2, get("cells"))

@@ -1,6 +1,5 @@
 """A board's signals, as the values that the layouts name."""
 
-import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
@@ -9,6 +8,7 @@ from typing import Any
 from vbms.protocols.base import Device
 from vbms.protocols.enjie.events import CHARGE_SIDE, Events
 from vbms.protocols.enjie.layouts import Values
+from vbms.protocols.rounding import cut
 
 EPOCH = datetime(1970, 1, 1)
 _STATES = {"discharging": 0x01, "charging": 0x02, "idle": 0x10}
@@ -56,8 +56,8 @@ def measurements(device: Device) -> Values:
     extras = {
         "current_drift": get("param.current_drift"),
         "standby_current": get("current") if standby else 0,
-        "energy_charged": _whole_steps(get("gauge.energy_charged"), 100),
-        "energy_discharged": _whole_steps(get("gauge.energy_discharged"), 100),
+        "energy_charged": cut(get("gauge.energy_charged"), 100),
+        "energy_discharged": cut(get("gauge.energy_discharged"), 100),
     }
     return {
         "pack": pack_number(device),
@@ -135,16 +135,11 @@ def event_fields(data: list[int]) -> Values:
     return {"events": data, "events_1_to_6": data[:6], "events_7_and_8": data[6:]}
 
 
-def _whole_steps(value: float, step: float) -> float:
-    """Rounds down, as the firmware's integer division does."""
-    return math.floor(value / step + 1e-6) * step
-
-
 def _gauge(device: Device, remaining: float, capacity: float, cycles: int) -> Values:
     return {
         "remaining": remaining,
         "capacity": capacity,
-        "soc": _whole_steps(100 * remaining / capacity, 0.1),
+        "soc": cut(100 * remaining / capacity, 0.1),
         "rated_capacity": device.get("param.rated_capacity"),
         "cycles": cycles,
         "soh": device.get("soh") if device.get("param.report_soh") else 100,
