@@ -209,3 +209,13 @@ def test_a_reboot_loses_the_ram_and_keeps_the_rest(vbms_rig):
 def test_a_star_in_the_wrong_place_is_told_its_use(vbms_rig):
     with pytest.raises(vbms.Error, match=r"as in cell\.\*\.voltage or ntc\.cell\.\*"):
         vbms_rig.add("daly-r10k").set("ntc.*", 60)
+
+
+def test_a_listener_that_fails_is_logged_and_the_board_still_trips(vbms_rig, caplog):
+    bms, seen = vbms_rig.add("daly-r10k"), []
+    bench_of(vbms_rig).events.listeners += [lambda event: 1 / 0, seen.append]
+    bms.set("load", 170)
+    vbms_rig.run(3)
+    assert (bms.get("protections"), bms.get("current")) == (["discharge_overcurrent"], 0)
+    assert "trip" in [event.kind for event in seen]
+    assert "ZeroDivisionError" in caplog.text

@@ -1,5 +1,6 @@
 """What has happened on a rig, for live views, logs and the reports of failed tests."""
 
+import logging
 from collections import deque
 from collections.abc import Callable
 from typing import Generic, NamedTuple, TypeVar
@@ -48,4 +49,7 @@ class Log(Generic[T]):
     def add(self, entry: T) -> None:
         self.latest.append(entry)
         for listener in tuple(self.listeners):
-            listener(entry)
+            try:
+                listener(entry)
+            except Exception:  # the firmware is in the middle of a pass, and must finish it
+                logging.getLogger("vbms").exception("a listener to the rig failed")
