@@ -219,3 +219,10 @@ def test_a_listener_that_fails_is_logged_and_the_board_still_trips(vbms_rig, cap
     assert (bms.get("protections"), bms.get("current")) == (["discharge_overcurrent"], 0)
     assert "trip" in [event.kind for event in seen]
     assert "ZeroDivisionError" in caplog.text
+
+
+def test_a_live_clock_goes_on_after_a_timer_that_fails(vbms_rig):
+    bench, later = bench_of(vbms_rig), threading.Event()
+    bench.call(lambda: (bench.at(1, lambda: 1 / 0), bench.at(2, later.set)))
+    vbms_rig.speed = 100
+    assert later.wait(10)

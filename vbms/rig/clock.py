@@ -171,6 +171,8 @@ class Clock:
 
     def _paced(self) -> None:
         self._pace_for = -inf
-        self.sync()
-        if self._pace_for == -inf and not self._running:
-            self._arm()
+        try:
+            self.sync()
+        finally:
+            if self._pace_for == -inf and not self._running:
+                self._arm()
