@@ -118,3 +118,10 @@ def test_a_file_is_no_state_folder(tmp_path):
     (tmp_path / "state.json").touch()
     with pytest.raises(vbms.Error, match="state folder: it is a file"):
         vbms.Rig(state=tmp_path / "state.json")
+
+
+def test_a_board_that_a_restore_adds_is_saved_while_the_rig_runs(vbms_rig, tmp_path):
+    vbms_rig.add("daly-r10k", "bms").set("param.cell_overvoltage", 3.7)
+    with vbms.Rig(state=tmp_path) as rig:
+        rig.restore(vbms_rig.snapshot())
+        assert parse((tmp_path / "bms.json").read_bytes()).eeprom.parameters == {"cell_overvoltage": 3.7}

@@ -81,8 +81,8 @@ class Bench:
             raise
         board.store = self.state
         self.boards[board.name] = board
-        if self.state and not self._saving:
-            self._save_behind()
+        if not self._saving:
+            self.save_behind()
         return board
 
     def build(self, model: Reference, name: Any, given: Mapping[str, Any]) -> Board:
@@ -249,9 +249,13 @@ class Bench:
     def _fell_behind(self) -> None:
         self.warn(f"this machine cannot keep speed {self.clock.speed:g}; virtual time runs as fast as it can")
 
-    def _save_behind(self) -> None:
-        assert self.state
-        self._saving = self.owner.loop.call_later(_SAVE_EVERY, self._save_behind)
+    def save_behind(self) -> None:
+        """Brings the state folder up to date, now and at intervals."""
+        if not self.state:
+            return
+        if self._saving:
+            self._saving.cancel()
+        self._saving = self.owner.loop.call_later(_SAVE_EVERY, self.save_behind)
         self.clock.sync()
         try:
             for board in self.boards.values():

@@ -124,6 +124,7 @@ def restore(bench: Bench, data: Any, may_add: bool = True) -> None:
             bench.bus(ports, name)
     for listener in tuple(bench.restore_listeners):
         listener()
+    bench.save_behind()
 
 
 def _encode(data: Any) -> bytes:
