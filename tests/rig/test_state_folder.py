@@ -125,3 +125,18 @@ def test_a_board_that_a_restore_adds_is_saved_while_the_rig_runs(vbms_rig, tmp_p
     with vbms.Rig(state=tmp_path) as rig:
         rig.restore(vbms_rig.snapshot())
         assert parse((tmp_path / "bms.json").read_bytes()).eeprom.parameters == {"cell_overvoltage": 3.7}
+
+
+def test_clearing_the_history_loses_nothing_if_it_cannot_be_stored(tmp_path):
+    with vbms.Rig(state=tmp_path) as rig:
+        bms = rig.add("ayaa-ef002", "bms")
+        bms.set("load", 20)
+        rig.run(30)
+        (tmp_path / "bms.json.new").mkdir()
+        with pytest.raises(vbms.Error, match="cannot write it"):
+            bms.set("command", "clear_history")
+        (tmp_path / "bms.json.new").rmdir()
+        assert bms.get("log.count") == 30
+        bms.set("command", "clear_history")
+        rig.run(5)
+        assert bms.get("log.count") == 5

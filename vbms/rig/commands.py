@@ -38,7 +38,6 @@ def _clear_history(board: "Board", _argument: Any) -> None:
         eeprom.counts = Counts(counts.capacity, counts.remaining)
         eeprom.history, eeprom.history_count, eeprom.trips, eeprom.shutdowns, eeprom.log = [], 0, {}, [], []
         eeprom.fault_counts = {}
-        board.firmware.ram.logging_since = None
 
 
 def _clear_fault_counts(board: "Board", keys: Any) -> None:

@@ -49,8 +49,9 @@ def record_interval(firmware: "Firmware", watch: Watch, settings: dict[str, Any]
 
 def log_seconds(firmware: "Firmware", watch: Watch, settings: dict[str, Any]) -> None:
     ram, eeprom, now = firmware.ram, firmware.eeprom, watch.now
-    if ram.logging_since is None:
+    if ram.logging_since is None or not eeprom.log:  # a log that was cleared starts again
         if ram.state == "idle":
+            ram.logging_since = None
             return
         ram.logging_since, eeprom.log, eeprom.log_time = now, [], eeprom.clock + now
     log, second = eeprom.log, now - ram.logging_since
