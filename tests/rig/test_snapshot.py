@@ -96,3 +96,28 @@ def test_a_damaged_snapshot_is_refused_or_runs(place, value):
             assert str(error).startswith("cannot restore the snapshot: ")
         rig.run(100)
         json.dumps(bms.state(), allow_nan=False)
+
+
+def test_a_bus_of_the_same_name_does_not_hide_a_saved_one(vbms_rig):
+    with vbms.Rig() as other:
+        for rig, port in ((vbms_rig, "can"), (other, "rs485")):
+            rig.add("daly-r10k", "left"), rig.add("daly-r10k", "right")
+            rig.bus(f"left.{port}", f"right.{port}")
+        other.bus("left.can", "right.can")
+        other.bus("left.uart", "right.uart")
+        vbms_rig["left"].expose("uart", "tcp")
+        other.bus("left.uart2")
+        vbms_rig.restore(other.snapshot())
+    vbms_rig.bus("right.uart2")
+    buses = sorted(vbms_rig.snapshot()["buses"].values())
+    assert buses == [["left.can", "right.can"], ["left.rs485", "right.rs485"], ["left.uart2"], ["right.uart2"]]
+
+
+@pytest.mark.parametrize("ports", [[], ["bms.can", "bms.uart"], ["bms.uart", "bms.uart"], ["bms.ble"]])
+def test_a_bus_that_cannot_be_made_is_refused_and_changes_nothing(vbms_rig, ports):
+    vbms_rig.add("daly-r10k", "bms")
+    snapshot = vbms_rig.snapshot() | {"buses": {"line": ports}}
+    vbms_rig.run(5)
+    with pytest.raises(vbms.Error, match="cannot restore the snapshot"):
+        vbms_rig.restore(snapshot)
+    assert vbms_rig.now == 5

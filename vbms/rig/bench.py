@@ -3,6 +3,7 @@
 import asyncio
 import re
 from collections.abc import Callable, Mapping, Sequence
+from itertools import count
 from math import inf
 from typing import Any, TypeVar
 
@@ -125,7 +126,7 @@ class Bench:
         return board.ports[port]
 
     def bus(self, ports: Sequence[Any], name: str | None = None) -> Line:
-        name = name or f"bus{len(self.buses) + 1}"
+        name = name or next(f"bus{n}" for n in count(len(self.buses) + 1) if f"bus{n}" not in self.buses)
         if name in self.buses:
             raise Error(f"the rig already has a bus named {name!r}")
         self.buses[name] = make_bus(name, [self.port(port) for port in ports])

@@ -19,7 +19,7 @@ from vbms.rig.circuit import Circuit
 from vbms.rig.clock import Clock
 from vbms.rig.events import Log
 from vbms.rig.options import Options, resolve
-from vbms.rig.ports.wiring import make_port
+from vbms.rig.ports.wiring import make_bus, make_port
 from vbms.rig.smart_charger import SmartCharger
 from vbms.spec.errors import Error, brief
 
@@ -103,10 +103,7 @@ def restore(bench: Bench, data: Any, may_add: bool = True) -> None:
                 check_eeprom(board.firmware.eeprom, board.spec)
         except (ArithmeticError, LookupError, TypeError, ValueError, AttributeError):
             raise Error("it is damaged: its values do not fit together") from None
-        missing = {name: ports for name, ports in snapshot.buses.items() if name not in bench.buses}
-        for port in (port for ports in missing.values() for port in ports):
-            owner, _, name = port.partition(".")
-            require(owner in boards and name in boards[owner].ports, "a bus")
+        missing = _missing_buses(bench, snapshot, boards)
     except Error as error:
         raise Error(f"cannot restore the snapshot: {error}") from None
 
@@ -120,8 +117,7 @@ def restore(bench: Bench, data: Any, may_add: bool = True) -> None:
             bench.boards[name].store = bench.state
     _apply(snapshot, bench.boards, bench.clock)
     for name, ports in missing.items():
-        if not any(bench.port(port).line for port in ports):
-            bench.bus(ports, name)
+        bench.bus(ports, None if name in bench.buses else name)
     for listener in tuple(bench.restore_listeners):
         listener()
     bench.save_behind()
@@ -165,6 +161,17 @@ def _match(bench: Bench, snapshot: _Snapshot, may_add: bool) -> None:
         bench.check_name(name)
         if not may_add:
             raise Error(f"the rig has no board {name!r}; start a new rig from the snapshot")
+
+
+def _missing_buses(bench: Bench, snapshot: _Snapshot, rehearsed: dict[str, Board]) -> dict[str, list[str]]:
+    """The saved buses whose ports are all free, each tried on the rehearsal's boards."""
+    taken = {port.name for board in bench.boards.values() for port in board.ports.values() if port.line}
+    missing = {name: ports for name, ports in snapshot.buses.items() if taken.isdisjoint(ports)}
+    known = {port.name: port for board in rehearsed.values() for port in board.ports.values()}
+    for name, ports in missing.items():
+        require(known.keys() >= set(ports), "a bus")
+        make_bus(name, [known[port] for port in ports]).close()
+    return missing
 
 
 def _build(name: str, saved: _Board, clock: Clock, bench: Bench, rehearsal: bool) -> Board:
