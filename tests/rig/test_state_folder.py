@@ -140,3 +140,15 @@ def test_clearing_the_history_loses_nothing_if_it_cannot_be_stored(tmp_path):
         bms.set("command", "clear_history")
         rig.run(5)
         assert bms.get("log.count") == 5
+
+
+def test_a_file_that_cannot_be_written_does_not_cost_the_other_boards_their_state(tmp_path):
+    rig = vbms.Rig(state=tmp_path)
+    rig.add("daly-r10k", "left")
+    rig.add("daly-r10k", "right", capacity=100).set("load", 50)
+    (tmp_path / "left.json.new").mkdir()
+    rig.run("6 min")
+    with pytest.raises(vbms.Error, match=r"left\.json: cannot write it"):
+        rig.close()
+    with vbms.Rig(state=tmp_path) as rig:
+        assert rig.add("daly-r10k", "right", capacity=100).get("soc") == 45

@@ -227,8 +227,7 @@ class Bench:
         finally:
             if self.state:
                 try:
-                    for board in self.boards.values():
-                        self.state.save(board)
+                    self.state.save_each(self.boards.values())
                 finally:
                     self.state.close()
 
@@ -259,9 +258,7 @@ class Bench:
         self._saving = self.owner.loop.call_later(_SAVE_EVERY, self.save_behind)
         self.clock.sync()
         try:
-            for board in self.boards.values():
-                if self.state.is_behind(board):
-                    self.state.save(board)
+            self.state.save_each(filter(self.state.is_behind, self.boards.values()))
             self._save_failed = False
         except StorageError as error:
             if not self._save_failed:

@@ -4,6 +4,7 @@ import contextlib
 import os
 import sys
 import zlib
+from collections.abc import Iterable
 from copy import copy
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -115,6 +116,17 @@ class StateFolder:
         )
         firmware.stored = False
         self._saved[board.name] = state.meter, int(now // 60)
+
+    def save_each(self, boards: Iterable["Board"]) -> None:
+        """Saves all that it can, and then raises the first failure."""
+        failures = []
+        for board in boards:
+            try:
+                self.save(board)
+            except StorageError as error:
+                failures.append(error)
+        if failures:
+            raise failures[0]
 
     def is_behind(self, board: "Board") -> bool:
         """Whether the board has events, charge or a minute on its clock that the file lacks."""
