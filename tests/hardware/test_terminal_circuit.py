@@ -131,3 +131,14 @@ def test_paralleling_does_not_rewrite_the_log_of_the_time_before(vbms_rig):
     vbms_rig.run(20)
     vbms_rig.parallel("left", "right")
     assert [record["current"] for record in left.get("log")] == [-4] * 20
+
+
+def test_a_heater_warms_by_the_square_of_a_low_chargers_voltage(vbms_rig):
+    rises = []
+    for volts in (5, 10):
+        bms = vbms_rig.add("ayaa-es001", ambient=-10)
+        bms.set("charger", {"voltage": volts, "current": 20})
+        vbms_rig.run("20 min")
+        rises.append(bms.get("cell.1.temperature") + 10)
+    assert 0 < rises[1] < 0.5
+    assert rises[1] == approx(4 * rises[0], rel=0.02)

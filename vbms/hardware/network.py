@@ -133,8 +133,7 @@ class Network:
         # A heater hangs on the charger's side, and takes its current before the cells get any.
         for pack in self.packs:
             pack.rewire()
-            pack.charger_heating = min(pack.wants_from_charger, spare)
-            spare -= pack.charger_heating
+            spare -= pack.heat_from(charger.voltage if charger else 0.0, spare)
         if charger and spare != charger.current:
             self._charger = Charger(charger.voltage, spare)
 

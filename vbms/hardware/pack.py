@@ -73,7 +73,8 @@ class Pack:
         self.drive = Drive()
         # The switches that are closed and the buttons that are down, by their signal names.
         self.closed = {f"switch.{name}" for name, closed in spec.file.hardware.switches.items() if closed}
-        self.charger_heating = 0.0  # amps that the heater gets from the charger; the network sets it
+        self.charger_heating = 0.0  # amps that the heater gets from the charger
+        self._heater_share = 1.0  # of its rated voltage
         stage, rating = spec.parts.fets, spec.size.rating
         self._fet_ohms = stage.drop_at_rating / rating
         self._fet_kelvin_per_watt = stage.rise_at_rating / (stage.drop_at_rating * rating)
@@ -116,10 +117,17 @@ class Pack:
         )
         alive = self.state.emf > _DEAD_VOLTS * len(self.state.cells)
         heating = heater.current if heater and not faults.heater_dead else 0.0
-        self.wants_from_charger = heating if drive.heater == "charger" else 0.0
+        self._wants_from_charger = heating if drive.heater == "charger" else 0.0
         # The heater's current passes the shunt, and the board's own does not. Neither passes the FETs.
         self._self_heating = heating if drive.heater == "cells" and alive else 0.0
         self.internal_amps = self._self_heating + (drive.consumption if alive else 0.0)
+
+    def heat_from(self, charger_volts: float, spare_amps: float) -> float:
+        """Returns the amps that the heater takes from a charger. Under the pack's nominal voltage it is a resistor."""
+        size = self.spec.size
+        self._heater_share = min(charger_volts / (size.nominal_voltage * size.cells), 1.0)
+        self.charger_heating = min(self._wants_from_charger * self._heater_share, spare_amps)
+        return self.charger_heating
 
     def volts(self, state: PackState) -> float:
         return state.emf + state.ohms * (state.amps - self.internal_amps)
@@ -145,7 +153,8 @@ class Pack:
         """The state after `seconds` in which the current goes from the present one to `last`."""
         state, internal, sensors, trim = self.state, self.internal_amps, self.sensors, self.drive.trim
         first, volts = state.amps, self.volts(state)
-        heating = (self._self_heating + self.charger_heating) * max(volts, 0.0) / len(state.cells)
+        heater_amps = self._self_heating + self.charger_heating * self._heater_share
+        heating = heater_amps * max(volts, 0.0) / len(state.cells)
         cells = self.model.advance(state.cells, seconds, first - internal, last - internal, self.ambient, heating)
         emf, ohms = sum([cell.emf for cell in cells]), sum([cell.ohms for cell in cells])
 

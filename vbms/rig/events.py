@@ -22,10 +22,6 @@ class Event(NamedTuple):
     value: Value | None = None
     limit: float | None = None
 
-    def __str__(self) -> str:
-        name = "" if self.name == self.kind else f" {self.name}"
-        return f"{self.time:12.3f} s  {self.board or 'rig'}: {self.kind.replace('_', ' ')}{name}: {self.text}"
-
 
 class Traffic(NamedTuple):
     """A frame that a board sent, or a piece of what a host sent."""
