@@ -149,7 +149,7 @@ def weekly_cycles() -> tuple[float, float, float]:
 
 def scaling() -> Iterator[Row]:
     def growth(work: str, small: float, large: float, unit: str, memory: str = "") -> Row:
-        figures = f"{small * 1e3:.2f} ms, then {large * 1e3:.2f} ms {unit}{memory}"
+        figures = f"{small * 1e3:,.2f} ms, then {large * 1e3:,.2f} ms {unit}{memory}"
         return Row(
             work,
             figures,

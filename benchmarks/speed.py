@@ -115,7 +115,8 @@ def fixture() -> Iterator[Row]:
     yield Row("the fixture: new rig, add, expose a pty, close", f"{seconds * 1e3:.1f} ms", "", "10 ms", seconds <= 0.01)
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "test_nothing.py").write_text("def test_nothing():\n    assert 1 + 1 == 2\n")
-        loaded, bare = medians(21, pytest_run, partial(pytest_run, "-p", "no:vbms"))
+        # The best runs, because the difference is far smaller than the scatter of either.
+        loaded, bare = map(min, zip(*((pytest_run(), pytest_run("-p", "no:vbms")) for _ in range(30)), strict=True))
     added = loaded - bare
     peer = f"the run without it: {bare * 1e3:.0f} ms"
     yield Row(
