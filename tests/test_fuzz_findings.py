@@ -123,3 +123,14 @@ def test_a_protocol_file_cannot_give_its_engine_a_setting_of_another_type(vbms_r
 def test_a_setting_that_the_engine_reads_stays_when_a_protocol_file_drops_it(vbms_rig, tmp_path):
     (path := tmp_path / "mine.yaml").write_text("extends: dronecan\nparameters: {sends_aux: null}\n")
     assert vbms_rig.add("ayaa-ef002", protocols={"can": path}).get("param.sends_aux") is True
+
+
+@pytest.mark.parametrize("total", ["charged", "discharged", "energy_charged", "energy_discharged"])
+def test_no_total_goes_under_zero_when_the_counter_is_behind_the_gauge(rig, total):
+    bms = rig.add("daly-r10k", "bms")
+    snapshot = rig.snapshot()
+    snapshot["boards"]["bms"]["mark"]["meter"][total] = 5.0
+    rig.restore(snapshot)
+    bms.reboot()
+    rig.restore(rig.snapshot())
+    assert bms.get(f"gauge.{total}") == 0

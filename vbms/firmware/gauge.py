@@ -29,15 +29,17 @@ def remaining_at(counts: Counts, mark: Mark, meter: Meter, now: float) -> float:
 
 
 def counts_at(counts: Counts, mark: Mark, meter: Meter, now: float, per_cycle: float) -> Counts:
-    discharged = meter.discharged - mark.meter.discharged
+    since = mark.meter
+    # Never negative: a total under zero, even by rounding, would not open again once stored.
+    discharged = max(meter.discharged - since.discharged, 0.0)
     return Counts(
         counts.capacity,
         remaining_at(counts, mark, meter, now),
         counts.cycles + discharged / per_cycle,
-        counts.charged + meter.charged - mark.meter.charged,
+        counts.charged + max(meter.charged - since.charged, 0.0),
         counts.discharged + discharged,
-        counts.energy_charged + meter.energy_charged - mark.meter.energy_charged,
-        counts.energy_discharged + meter.energy_discharged - mark.meter.energy_discharged,
+        counts.energy_charged + max(meter.energy_charged - since.energy_charged, 0.0),
+        counts.energy_discharged + max(meter.energy_discharged - since.energy_discharged, 0.0),
     )
 
 
