@@ -126,11 +126,19 @@ def test_a_setting_that_the_engine_reads_stays_when_a_protocol_file_drops_it(vbm
 
 
 @pytest.mark.parametrize("total", ["charged", "discharged", "energy_charged", "energy_discharged"])
-def test_no_total_goes_under_zero_when_the_counter_is_behind_the_gauge(rig, total):
+def test_no_total_goes_under_zero_by_rounding(rig, total):
     bms = rig.add("daly-r10k", "bms")
     snapshot = rig.snapshot()
-    snapshot["boards"]["bms"]["mark"]["meter"][total] = 5.0
+    snapshot["boards"]["bms"]["mark"]["meter"][total] = 1e-9
     rig.restore(snapshot)
     bms.reboot()
     rig.restore(rig.snapshot())
     assert bms.get(f"gauge.{total}") == 0
+
+
+def test_a_snapshot_with_a_shunt_offset_that_no_input_allows_is_refused(rig):
+    rig.add("daly-r10k", "bms")
+    snapshot = rig.snapshot()
+    snapshot["boards"]["bms"]["pack"]["faults"]["shunt_offset"] = 1e15
+    with pytest.raises(vbms.Error, match="a fault cannot be right"):
+        rig.restore(snapshot)

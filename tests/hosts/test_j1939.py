@@ -72,6 +72,9 @@ def test_it_loses_to_the_board_then_reads_identity_and_dm2_by_rts_cts(vbms_rig):
         vbms_rig.run("3 s")
     name = {"arbitrary_address_capable": 1, "industry_group": 5}
     with controller(bms.expose("can", "virtual"), BMS, **name) as (application, heard):
+        if application.device_address == BMS:
+            # can-j1939 listens for a veto only after it has sent its claim, and so can miss one that comes at once.
+            bms.reboot()
         until(lambda: application.device_address == BMS + 1)
         assert ask(application, heard, COMPONENT).startswith(b"AYAA*ayaa-es001*")
         assert ask(application, heard, DM2).hex(" ") == "00 ff 23 17 01 01 23 17 12 01"

@@ -90,13 +90,19 @@ def check_pack(saved: SavedPack, pack: Pack) -> None:
     require(-100 < saved.ambient < 200 and abs(saved.amps) < 1e7 and abs(saved.drive.consumption) < 1e4, "the pack")
     *gains, offset = astuple(saved.drive.trim)
     require(all(0 < gain <= 100 for gain in gains) and abs(offset) < 1e4, "the calibration")
-    require(all(1 <= number <= count for number in faults.open_wire), "a fault")
+    require(all(1 <= number <= count for number in faults.open_wire) and abs(faults.shunt_offset) <= 1000, "a fault")
     require({*faults.ntc_open, *faults.ntc_short, *saved.held_ntcs} <= set(pack.sensors.names), "a sensor")
 
 
 def check_mark(mark: Mark, meter: Meter) -> None:
     require(all(abs(count) < 1e12 for count in (*astuple(mark.meter), *astuple(meter))), "the gauge")
     require(0 <= mark.at < 1e11 and abs(mark.drain) < 1e4, "the gauge")
+
+
+def check_counted(mark: Mark, present: Meter) -> None:
+    """The counter only counts up, but for the little that its estimate of energy moves within a step."""
+    pairs = zip(astuple(mark.meter), astuple(present), strict=True)
+    require(all(then <= now + 1 + 0.01 * abs(now) for then, now in pairs), "the gauge")
 
 
 def check_terminals(terminals: Terminals) -> None:

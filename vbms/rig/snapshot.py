@@ -14,7 +14,7 @@ from vbms.hardware.pack import SavedPack
 from vbms.hardware.terminals import Charger, Terminals
 from vbms.rig.bench import Bench
 from vbms.rig.board import Board
-from vbms.rig.checks import check_eeprom, check_mark, check_pack, check_ram, check_terminals, require
+from vbms.rig.checks import check_counted, check_eeprom, check_mark, check_pack, check_ram, check_terminals, require
 from vbms.rig.circuit import Circuit
 from vbms.rig.clock import Clock
 from vbms.rig.events import Log
@@ -261,6 +261,7 @@ def _load_board(board: Board, saved: _Board) -> None:
 def _resume_firmware(board: Board, saved: _Board) -> None:
     board.read_pins()
     board.attend(board.circuit.instant())
+    check_counted(saved.mark, board.firmware.measured.meter)
     board.firmware.refresh()
     watch = board.firmware.watch
     for name, (low, high) in saved.bands.items():
